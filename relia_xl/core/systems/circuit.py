@@ -2,166 +2,168 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from relia_xl.core.systems.structure import Gate
 
+# A node's rule is one of these, or else the number of inputs that must fail, which is above 1 and short of all.
+# LINKS stands for a network of its inputs while that is being compiled.
+VARIABLE, OR, AND, NOT, XOR, LINKS = 0, 1, -1, -2, -3, -4
+# The inputs of these can be regrouped freely.
+JOINING = frozenset((OR, AND))
+NEGATING = frozenset((NOT, XOR))
+
+Inputs = tuple[int, ...]
+
 
 class Circuit(NamedTuple):
-    """Nodes are numbered through the variables, then the gates, each after its inputs. The first output is the top."""
+    """Each node's rule and inputs: the variables, then the gates, each after its inputs. The first output is the top."""
 
     variables: int
-    gates: tuple[Gate, ...]
+    rules: tuple[int, ...]
+    inputs: tuple[Inputs, ...]
     outputs: tuple[int, ...]
 
+    @classmethod
+    def of(cls, variables: int, gates: Sequence[Gate], outputs: Sequence[int]) -> "Circuit":
+        rules = [
+            _OTHER_RULES[kind] if kind != "vote" else AND if 1 < threshold == len(inputs) else threshold
+            for kind, threshold, inputs in gates
+        ]
+        inputs = [gate.inputs for gate in gates]
+        return cls(variables, (VARIABLE,) * variables + tuple(rules), ((),) * variables + tuple(inputs), tuple(outputs))
 
-def any_of(inputs: Sequence[int]) -> Gate:
-    return Gate("vote", 1, tuple(inputs))
+    @property
+    def gates(self) -> range:
+        return range(self.variables, len(self.rules))
+
+    @property
+    def edges(self) -> int:
+        return sum(map(len, self.inputs))
+
+    def threshold(self, vote: int) -> int:
+        return len(self.inputs[vote]) if self.rules[vote] == AND else self.rules[vote]
+
+    def uses(self) -> Counter[int]:
+        """How often each node is an input or an output."""
+        return Counter(chain(self.outputs, *self.inputs[self.variables :]))
 
 
-def all_of(inputs: Sequence[int]) -> Gate:
-    return Gate("vote", len(inputs), tuple(inputs))
-
-
-def joining(gate: Gate) -> str:
-    """The word "or" or "and" for a gate whose inputs can be regrouped freely, and otherwise ""."""
-    kind, threshold, inputs = gate
-    return "" if kind != "vote" else "or" if threshold == 1 else "and" if threshold == len(inputs) else ""
-
-
-JOINED = {"or": any_of, "and": all_of}
+_OTHER_RULES = {"not": NOT, "xor": XOR}
 
 
 def simplified(circuit: Circuit) -> Circuit:
-    return _share_equal_gates(_group_companions(flattened(_share_equal_gates(circuit))))
+    return flattened(_share_equal_gates(circuit))
 
 
-def renumbered(variables: int, gates: Sequence[Gate], outputs: Sequence[int]) -> Circuit:
+def renumbered(variables: int, rules: Sequence[int], inputs: Sequence[Inputs], outputs: Sequence[int]) -> Circuit:
     """The gates that the outputs depend on, given in any order, put back into one with inputs first."""
-    number = list(range(variables)) + [-1] * len(gates)
-    kept: list[Gate] = []
+    number = [*range(variables), *[-1] * (len(rules) - variables)]
+    numbered = number.__getitem__
+    kept_rules, kept_inputs = list(rules[:variables]), list(inputs[:variables])
     pending = list(reversed(outputs))
     while pending:
         node = pending.pop()
         if node < 0:
-            kind, threshold, inputs = gates[~node - variables]
-            number[~node] = variables + len(kept)
-            kept.append(Gate(kind, threshold, tuple([number[each] for each in inputs])))
+            number[~node] = len(kept_rules)
+            kept_rules.append(rules[~node])
+            kept_inputs.append(tuple(map(numbered, inputs[~node])))
         elif number[node] < 0:
             pending.append(~node)
-            pending += [each for each in reversed(gates[node - variables].inputs) if number[each] < 0]
-    return Circuit(variables, tuple(kept), tuple(number[node] for node in outputs))
+            pending += [each for each in reversed(inputs[node]) if number[each] < 0]
+    return Circuit(variables, tuple(kept_rules), tuple(kept_inputs), tuple(map(numbered, outputs)))
 
 
 def _share_equal_gates(circuit: Circuit) -> Circuit:
-    """Drops repeated inputs, gates that pass one input through, and copies of a gate."""
-    number = list(range(circuit.variables))
-    known: dict[tuple[str, int, tuple[int, ...]], int] = {}
-    kept: list[Gate] = []
-    for gate in circuit.gates:
-        inputs = [number[each] for each in gate.inputs]
-        if word := joining(gate):
-            gate = JOINED[word](list(dict.fromkeys(inputs)))
-            if len(gate.inputs) == 1:
-                number.append(inputs[0])
-                continue
+    """Drops repeated inputs, gates that pass one input through, and copies of a gate, leaving each with no inputs."""
+    variables, rules, _, outputs = circuit
+    inputs = list(circuit.inputs)
+    instead: dict[int, int] = {}
+    known: dict[tuple[int, frozenset[int] | Inputs], int] = {}
+    for node in circuit.gates:
+        rule, used = rules[node], inputs[node]
+        if instead and not instead.keys().isdisjoint(used):
+            used = tuple([instead.get(each, each) for each in used])
+        if rule not in JOINING:
+            same = known.setdefault((rule, tuple(sorted(used))), node)
         else:
-            gate = Gate(gate.kind, gate.threshold, tuple(inputs))
-        fresh = circuit.variables + len(kept)
-        number.append(known.setdefault((gate.kind, gate.threshold, tuple(sorted(gate.inputs))), fresh))
-        if number[-1] == fresh:
-            kept.append(gate)
-    return Circuit(circuit.variables, tuple(kept), tuple(number[node] for node in circuit.outputs))
+            distinct = frozenset(used)
+            if len(distinct) < len(used):
+                used = tuple(dict.fromkeys(used))
+            same = used[0] if len(used) == 1 else known.setdefault((rule, distinct), node)
+        if same != node:
+            instead[node], used = same, ()
+        inputs[node] = used
+    return Circuit(variables, rules, tuple(inputs), tuple([instead.get(node, node) for node in outputs]))
 
 
 def flattened(circuit: Circuit) -> Circuit:
-    """or(A, or(B, C)) becomes or(A, B, C), where nothing else uses the inner gate."""
-    variables, gates, outputs = circuit
-    uses = Counter([*outputs, *[each for gate in gates for each in gate.inputs]])
-    words = [""] * variables + list(map(joining, gates))
-    flat, absorbed = list(gates), set()
-    for node in reversed(range(variables, len(words))):
-        word = words[node]
-        if not word or node in absorbed:
+    """or(A, or(B, C)) becomes or(A, B, C), where nothing else uses the inner gate, which is left with no inputs."""
+    variables, rules, _, outputs = circuit
+    inputs, uses = list(circuit.inputs), circuit.uses()
+    private: dict[int, set[int]] = {rule: set() for rule in JOINING}
+    for node in circuit.gates:
+        if rules[node] in private and uses[node] == 1:
+            private[rules[node]].add(node)
+    for node in reversed(circuit.gates):
+        alike = private.get(rules[node])
+        if not alike or alike.isdisjoint(inputs[node]):
             continue
-        inputs: dict[int, None] = {}
-        pending = list(reversed(gates[node - variables].inputs))
+        flat: dict[int, None] = {}
+        pending = list(reversed(inputs[node]))
         while pending:
             each = pending.pop()
-            if words[each] == word and uses[each] == 1:
-                absorbed.add(each)
-                pending += reversed(gates[each - variables].inputs)
+            if each in alike:
+                pending += reversed(inputs[each])
+                inputs[each] = ()
             else:
-                inputs[each] = None
-        flat[node - variables] = JOINED[word](list(inputs))
-    return renumbered(variables, flat, outputs) if absorbed else circuit
-
-
-def _group_companions(circuit: Circuit) -> Circuit:
-    """Inputs that only ever appear together get a gate of their own, which is often independent of all the rest."""
-    variables, gates, outputs = circuit
-    words = list(map(joining, gates))
-    users: dict[int, list[int]] = defaultdict(list)
-    for g, gate in enumerate(gates):
-        for each in gate.inputs:
-            users[each].append(g)
-    companions: dict[tuple[int, ...], list[int]] = defaultdict(list)
-    for node, used_by in users.items():
-        if node < variables or len(used_by) > 1:
-            companions[tuple(used_by)].append(node)
-    apart: set[int] = set()
-    grouped, group_of = list(gates), {}
-    for shared_by, nodes in companions.items():
-        alike = len(nodes) > 1 and {words[g] for g in shared_by} in ({"or"}, {"and"})
-        if alike and len(nodes) < max(len(gates[g].inputs) for g in shared_by):
-            group_of.update(dict.fromkeys(nodes, variables + len(grouped)))
-            grouped.append(JOINED[words[shared_by[0]]](nodes))
-            apart.update(shared_by)
-    for g in apart:
-        grouped[g] = JOINED[words[g]](list(dict.fromkeys(group_of.get(each, each) for each in gates[g].inputs)))
-    return renumbered(variables, grouped, outputs) if apart else circuit
+                flat[each] = None
+        inputs[node] = tuple(flat)
+    return Circuit(variables, rules, tuple(inputs), outputs)
 
 
 def factored(circuit: Circuit) -> Circuit:
     """or(and(A, B), and(A, C)) becomes and(A, or(B, C)), so that a large A is worked into the diagram only once."""
-    variables, gates, outputs = circuit
-    uses = Counter([*outputs, *[each for gate in gates for each in gate.inputs]])
-    rewritten = list(gates)
-    sizes = [1.0] * variables
-    for gate in gates:
-        sizes.append(sum(sizes[each] for each in gate.inputs))
+    rules, inputs, uses = list(circuit.rules), list(circuit.inputs), circuit.uses()
+    sizes = [1.0] * circuit.variables
+    for node in circuit.gates:
+        sizes.append(sum(map(sizes.__getitem__, inputs[node])))
 
-    def node_of(word: str, inputs: Sequence[int]) -> int:
-        if len(inputs) == 1:
-            return inputs[0]
-        rewritten.append(JOINED[word](inputs))
-        sizes.append(sum(sizes[each] for each in inputs))
+    def node_of(rule: int, used: Sequence[int]) -> int:
+        if len(used) == 1:
+            return used[0]
+        rules.append(rule)
+        inputs.append(tuple(used))
+        sizes.append(sum(map(sizes.__getitem__, used)))
         uses[len(sizes) - 1] = 1
         return len(sizes) - 1
 
-    for g, gate in enumerate(rewritten):
-        if not (outer := joining(gate)):
+    for gate, outer in enumerate(rules):
+        if outer not in JOINING:
             continue
-        inner = "and" if outer == "or" else "or"
-        terms = {
-            node: dict.fromkeys(rewritten[node - variables].inputs)
-            for node in gate.inputs
-            if node >= variables and uses[node] == 1 and joining(rewritten[node - variables]) == inner
-        }
+        inner = AND if outer == OR else OR
+        private = [node for node in inputs[gate] if rules[node] == inner and uses[node] == 1]
+        if len(private) < 2:
+            continue
+        terms = {node: dict.fromkeys(inputs[node]) for node in private}
         holders: dict[int, list[int]] = defaultdict(list)
         for node, factors in terms.items():
             for factor in factors:
                 holders[factor].append(node)
-        inputs = dict.fromkeys(gate.inputs)
-        for factor in sorted(holders, key=lambda factor: -(len(holders[factor]) - 1) * sizes[factor]):
-            group = [node for node in holders[factor] if node in inputs]
+        remaining = dict.fromkeys(inputs[gate])
+        shared = [factor for factor, nodes in holders.items() if len(nodes) > 1]
+        for factor in sorted(shared, key=lambda factor: -(len(holders[factor]) - 1) * sizes[factor]):
+            group = [node for node in holders[factor] if node in remaining]
             if len(group) < 2:
                 continue
             common = {each: None for each in terms[group[0]] if all(each in terms[node] for node in group)}
             rests = [[each for each in terms[node] if each not in common] for node in group]
             either = [node_of(outer, [node_of(inner, rest) for rest in rests])] if all(rests) else []
             for node in group:
-                del inputs[node]
-            inputs[node_of(inner, [*common, *either])] = None
-        rewritten[g] = JOINED[outer](list(inputs))
-    return _share_equal_gates(flattened(renumbered(variables, rewritten, outputs)))
+                del remaining[node]
+            remaining[node_of(inner, [*common, *either])] = None
+        inputs[gate] = tuple(remaining)
+    if len(rules) == len(circuit.rules):
+        return circuit
+    return renumbered(*_share_equal_gates(flattened(renumbered(circuit.variables, rules, inputs, circuit.outputs))))

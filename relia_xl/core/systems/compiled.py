@@ -8,7 +8,7 @@ import numpy as np
 
 from relia_xl.core.arrays import FloatArray, IntArray
 from relia_xl.core.systems.cache import kept
-from relia_xl.core.systems.circuit import Circuit, simplified
+from relia_xl.core.systems.circuit import LINKS, Circuit, simplified
 from relia_xl.core.systems.components import Chances
 from relia_xl.core.systems.diagram import MAX_NODES, Diagram, vote_diagram
 from relia_xl.core.systems.engine import Effort
@@ -17,7 +17,7 @@ from relia_xl.core.systems.modules import Module, split
 from relia_xl.core.systems.orders import solve
 from relia_xl.core.systems.plan import Piece, Plan
 from relia_xl.core.systems.series_parallel import reduced
-from relia_xl.core.systems.structure import Gate, GateTree, Network, Structure
+from relia_xl.core.systems.structure import GateTree, Network, Structure
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,32 +93,32 @@ def compiled_gates(tree: GateTree) -> Model:
 def _compiled_tree(tree: GateTree, *, every_gate: bool) -> Model:
     count = len(tree.names)
     gates = range(count + len(tree.gates) - 1, count - 1, -1)
-    circuit = Circuit(count, tree.gates, tuple(gates if every_gate else gates[:1]))
-    return kept(circuit, lambda: _compile(circuit), _nodes_of)
+    outputs = gates if every_gate else gates[:1]
+    return kept((outputs, tree.gates), lambda: _compile(Circuit.of(count, tree.gates, outputs)), _nodes_of)
 
 
 def _nodes_of(model: Model) -> int:
     # A module's Python objects weigh as much as some dozens of nodes.
-    return model.plan.size + 30 * sum(len(module.circuit.gates) + len(module.inputs) for module in model.modules)
+    return model.plan.size + 30 * sum(len(module.circuit.rules) for module in model.modules)
 
 
 def _compile_network(network: Network) -> Model:
-    (variables, gates, parts), links = reduced(network)
-    circuit = Circuit(variables, (*gates, Gate("links", 0, parts)), (variables + len(gates),))
+    (variables, rules, inputs, parts), links = reduced(network)
+    circuit = Circuit(variables, (*rules, LINKS), (*inputs, parts), (len(rules),))
     return _compile(circuit, network_diagram(links, network.two_way))
 
 
 def _compile(circuit: Circuit, of_links: Diagram | None = None) -> Model:
-    modules, outputs = split(simplified(circuit))
-    effort = Effort()
+    circuit = simplified(circuit)
+    modules, effort = split(circuit), Effort()
     solved: dict[Circuit, Diagram] = {modules[-1].circuit: of_links} if of_links else {}
     pieces, nodes = [], 0
     for module in modules:
         if module.is_one_vote:
-            diagram = vote_diagram(module.circuit.gates[0].threshold, len(module.inputs))
+            diagram = vote_diagram(module.circuit.threshold(-1), len(module.inputs))
         else:
             diagram = solved[module.circuit] = solved.get(module.circuit) or solve(module.circuit, effort)
         nodes += diagram.level.size
         MAX_NODES.check(nodes)
         pieces.append(Piece(diagram, module.inputs, module.outputs))
-    return Model(modules, [piece.diagram for piece in pieces], outputs, Plan.of(circuit.variables, pieces))
+    return Model(modules, [piece.diagram for piece in pieces], circuit.outputs, Plan.of(circuit.variables, pieces))

@@ -14,7 +14,7 @@ import numpy as np
 
 from relia_xl.core.errors import LimitError
 from relia_xl.core.limits import Limit
-from relia_xl.core.systems.circuit import Circuit
+from relia_xl.core.systems.circuit import JOINING, NOT, OR, XOR, Circuit
 from relia_xl.core.systems.diagram import FALSE, MAX_NODES, TRUE, Diagram
 from relia_xl.core.systems.isolation import MAX_SECONDS, MachineLimitError, in_process, in_thread, out_of_time
 
@@ -151,24 +151,25 @@ def circuit_job(circuit: Circuit, order: Sequence[int], space: Workspace) -> lis
     functions: list[Any] = [None] * circuit.variables
     for level, variable in enumerate(order):
         functions[variable] = space.manager.var(level)
-    for kind, threshold, inputs in circuit.gates:
+    for gate in circuit.gates:
+        rule, inputs = circuit.rules[gate], circuit.inputs[gate]
         # From the deepest up, each operation only adds to the top of what is there.
         result, *rest = operands = sorted([functions[each] for each in inputs], key=lambda f: -(f.node_level() or 0))
-        if kind == "not":
-            result = ~result
-        elif kind == "xor":
-            result ^= rest[0]
-        elif threshold in (1, len(inputs)):
+        if rule in JOINING:
             for operand in rest:
-                result = result | operand if threshold == 1 else result & operand
+                result = result | operand if rule == OR else result & operand
                 space.step()
+        elif rule == NOT:
+            result = ~result
+        elif rule == XOR:
+            result ^= rest[0]
         else:
-            at_least = [space.manager.true()] + [space.manager.false()] * threshold
+            at_least = [space.manager.true()] + [space.manager.false()] * rule
             for seen, operand in enumerate(operands):
-                for k in range(min(threshold, seen + 1), max(0, threshold - len(inputs) + seen), -1):
+                for k in range(min(rule, seen + 1), max(0, rule - len(inputs) + seen), -1):
                     at_least[k] = operand.ite(at_least[k - 1], at_least[k])
                 space.step()
-            result = at_least[threshold]
+            result = at_least[rule]
         functions.append(result)
     return [functions[node] for node in circuit.outputs]
 

@@ -2,140 +2,209 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
-from relia_xl.core.systems.circuit import JOINED, Circuit, joining, renumbered
-from relia_xl.core.systems.structure import NEGATING, Gate
+from relia_xl.core.systems.circuit import JOINING, NEGATING, VARIABLE, Circuit, Inputs
 
 # Wider gates are cut into tiers, so that a series of thousands takes a few steps to evaluate and not thousands.
 _WIDEST = 8
 
 
 class Module(NamedTuple):
-    """A circuit of its own. Its variables stand for the nodes `inputs` of the whole, and its outputs for `outputs`."""
+    """A circuit of its own. Its variables stand for the nodes `inputs` of the whole, and its outputs for `outputs`.
+
+    The diagram of one vote of distinct inputs is known without a search.
+    """
 
     circuit: Circuit
     inputs: tuple[int, ...]
     outputs: tuple[int, ...]
+    is_one_vote: bool
 
     @property
     def negates(self) -> bool:
-        return any(gate.kind in NEGATING for gate in self.circuit.gates)
-
-    @property
-    def is_one_vote(self) -> bool:
-        """Whether it is a single vote of distinct inputs, whose diagram is known without a search."""
-        gates = self.circuit.gates
-        return len(gates) == 1 and gates[0].kind == "vote" and len(gates[0].inputs) == self.circuit.variables
+        return not NEGATING.isdisjoint(self.circuit.rules)
 
 
-def split(circuit: Circuit) -> tuple[list[Module], tuple[int, ...]]:
-    """The modules, each after those that feed it, and the circuit's outputs in the numbering that they use.
+def split(circuit: Circuit) -> list[Module]:
+    """The modules, each after those that feed it. Nodes keep their numbers, and new gates get higher ones.
 
     Negation stays in the top module, so that cut sets can be put together from those of the modules.
     """
-    roots = _module_roots(circuit)
-    regrouped = _regroup(circuit, roots)
-    if regrouped is not circuit:
-        circuit, roots = regrouped, _module_roots(regrouped)
-    variables, gates, outputs = circuit
-    wanted = set(outputs)
-    modules = []
-    for root, members in _members(circuit, roots).items():
-        inside = set(members)
-        inputs = list(dict.fromkeys([x for node in members for x in gates[node - variables].inputs if x not in inside]))
-        local = {node: i for i, node in enumerate(inputs + members)}
-        own = [gates[node - variables] for node in members]
-        own = [Gate(kind, threshold, tuple([local[each] for each in used])) for kind, threshold, used in own]
-        shown = (root, *(node for node in members[:-1] if node in wanted))
-        modules.append(
-            Module(Circuit(len(inputs), tuple(own), tuple(map(local.__getitem__, shown))), tuple(inputs), shown)
-        )
-    return modules, outputs
+    splitter = _Splitter(circuit)
+    for gates in _independent_parts(circuit):
+        splitter.add(gates)
+    return splitter.modules
 
 
-def _module_roots(circuit: Circuit) -> list[int]:
-    """Dutuit and Rauzy's test: in a walk from the top, all that lies under a module is met only while inside it."""
-    variables, gates, outputs = circuit
-    top, size = outputs[0], variables + len(gates)
-    first, last, left = [0] * size, [0] * size, [0] * size
-    pending, clock = [top], 0
-    while pending:
-        node = pending.pop()
-        clock += 1
-        if node < 0:
-            left[~node] = clock
-            continue
-        last[node] = clock
-        if not first[node]:
-            first[node] = clock
-            if node >= variables:
-                pending.append(~node)
-                pending += gates[node - variables].inputs
-    negates = [False] * size
-    roots = []
-    for node, (kind, _, inputs) in enumerate(gates, variables):
-        earliest, latest = min([first[each] for each in inputs]), max([last[each] for each in inputs])
-        negates[node] = kind in NEGATING or any([negates[each] for each in inputs])  # noqa: C419
-        if node == top or (first[node] < earliest and latest < left[node] and not negates[node]):
-            roots.append(node)
-        first[node], last[node] = min(first[node], earliest), max(last[node], latest)
-    return roots
+def _independent_parts(circuit: Circuit) -> Iterator[list[int]]:
+    """Each part's own gates, inputs first, from one walk down from the top.
+
+    A gate is independent if the walk under it met no node from before, and came by every way into those that it found.
+    """
+    variables, rules, inputs, (top, *_) = circuit
+    ways_in = [0] * len(rules)
+    for each in chain.from_iterable(inputs[variables:]):
+        ways_in[each] += 1
+    met = [0] * len(rules)
+    finished: list[int] = []
+    # The ways into found nodes that the walk has yet to come by. A negation adds one that it never will.
+    clock, untaken = 0, 0
+    gate, rest, earliest, untaken_before, start = top, iter(inputs[top]), len(rules), 0, 0
+    path: list[tuple[int, Iterator[int], int, int, int]] = []
+    while True:
+        for each in rest:
+            if met[each]:
+                untaken -= 1
+                if met[each] < earliest:
+                    earliest = met[each]
+                continue
+            met[each] = clock = clock + 1
+            untaken += ways_in[each] - 1
+            if each >= variables:
+                path.append((gate, rest, earliest, untaken_before, start))
+                gate, rest, earliest, untaken_before, start = (
+                    each,
+                    iter(inputs[each]),
+                    clock + 1,
+                    untaken,
+                    len(finished),
+                )
+                untaken += rules[each] in NEGATING
+                break
+        else:
+            finished.append(gate)
+            if not path:
+                break
+            if untaken == untaken_before and earliest > met[gate]:
+                yield finished[start:]
+                del finished[start:]
+            below = earliest
+            gate, rest, earliest, untaken_before, start = path.pop()
+            if below < earliest:
+                earliest = below
+    if top >= variables:
+        yield finished
 
 
-def _members(circuit: Circuit, roots: Sequence[int]) -> dict[int, list[int]]:
-    """Each module's gates, in order, so that its root is last."""
-    variables, gates, _ = circuit
-    owner = {root: root for root in roots}
-    members: dict[int, list[int]] = {root: [] for root in roots}
-    for node in reversed(range(variables, variables + len(gates))):
-        members[owner[node]].append(node)
-        for each in gates[node - variables].inputs:
-            owner.setdefault(each, owner[node])
-    return {root: nodes[::-1] for root, nodes in members.items()}
+@lru_cache(maxsize=256)
+def _one_vote(rule: int, count: int) -> Circuit:
+    return Circuit(count, (*[VARIABLE] * count, rule), (*[()] * count, tuple(range(count))), (count,))
 
 
-def _regroup(circuit: Circuit, roots: Sequence[int]) -> Circuit:
-    """Where a module's root joins inputs that fall into unrelated sets, gives each set a gate."""
-    variables, gates, outputs = circuit
-    regrouped = list(gates)
+class _Splitter:
+    """Makes modules of the independent parts, and of what regrouping their inputs shows to be independent too."""
 
-    def gate_of(word: str, inputs: Sequence[int]) -> int:
-        if len(inputs) == 1:
-            return inputs[0]
-        regrouped.append(JOINED[word](inputs))
-        return variables + len(regrouped) - 1
+    def __init__(self, circuit: Circuit) -> None:
+        self.rules, self.inputs, self.wanted = list(circuit.rules), list(circuit.inputs), set(circuit.outputs)
+        self.modules: list[Module] = []
 
-    for root, members in _members(circuit, roots).items():
-        gate = gates[root - variables]
-        if not (word := joining(gate)):
-            continue
-        related = list(_related(gate.inputs, {node: gates[node - variables].inputs for node in members[:-1]}))
-        if len(related) == 1:
-            continue
-        inputs = [gate_of(word, each) for each in related]
-        while len(inputs) > _WIDEST:
-            inputs = [gate_of(word, inputs[i : i + _WIDEST]) for i in range(0, len(inputs), _WIDEST)]
-        regrouped[root - variables] = JOINED[word](inputs)
-    return renumbered(variables, regrouped, outputs) if len(regrouped) > len(gates) else circuit
+    def add(self, gates: list[int]) -> None:
+        root = gates[-1]
+        rule, used = self.rules[root], self.inputs[root]
+        if len(gates) > 1 and rule in JOINING:
+            gates = self._without_unrelated_sets(gates)
+        if len(gates) == 1 and (rule in JOINING or (rule > 0 and len(set(used)) == len(used))):
+            self._add_vote(root)
+        else:
+            self._add_tangle(gates)
 
+    def _new_gate(self, rule: int, used: Sequence[int]) -> int:
+        self.rules.append(rule)
+        self.inputs.append(tuple(used))
+        return len(self.rules) - 1
 
-def _related(inputs: Sequence[int], below: dict[int, tuple[int, ...]]) -> Iterator[list[int]]:
-    """The inputs in sets, two being in one set if a chain of shared nodes joins them."""
-    neighbours: dict[int, list[int]] = defaultdict(list)
-    for node, used in below.items():
-        neighbours[node] += used
+    def _joined(self, rule: int, used: Sequence[int]) -> int:
+        """One node for nodes that nothing else uses."""
+        return used[0] if len(used) == 1 else self._add_vote(self._new_gate(rule, used))
+
+    def _add_vote(self, gate: int) -> int:
+        rule, used = self.rules[gate], self.inputs[gate]
+        while len(used) > _WIDEST and rule in JOINING:
+            used = tuple([self._joined(rule, used[i : i + _WIDEST]) for i in range(0, len(used), _WIDEST)])
+        self.modules.append(Module(_one_vote(rule, len(used)), used, (gate,), True))
+        return gate
+
+    def _without_unrelated_sets(self, gates: list[int]) -> list[int]:
+        """Where the root's inputs fall into sets that share nothing, gives each a module. Returns the gates left."""
+        root = gates.pop()
+        rule, used = self.rules[root], self.inputs[root]
+        set_of = _related_sets(used, gates, self.inputs)
+        joined, under = defaultdict(list), defaultdict(list)
         for each in used:
-            neighbours[each].append(node)
-    place = {node: i for i, node in enumerate(inputs)}
-    seen = set()
-    for start in inputs:
-        if start not in seen:
-            seen.add(start)
-            found = [start]
-            for node in found:
-                for each in neighbours[node]:
-                    if each not in seen:
-                        seen.add(each)
-                        found.append(each)
-            yield sorted((node for node in found if node in place), key=place.__getitem__)
+            joined[set_of[each]].append(each)
+        if len(joined) == 1:
+            return [*gates, root]
+        for gate in gates:
+            under[set_of[gate]].append(gate)
+        staying, regrouped = [], []
+        for label, nodes in joined.items():
+            if label not in under:
+                regrouped += nodes
+            elif NEGATING.isdisjoint(map(self.rules.__getitem__, under[label])):
+                regrouped.append(self._new_gate(rule, nodes))
+                self._add_tangle([*under[label], regrouped[-1]])
+            else:
+                regrouped += nodes
+                staying += under[label]
+        self.inputs[root] = tuple(regrouped)
+        return [*staying, root]
+
+    def _add_tangle(self, gates: list[int]) -> None:
+        variables = self._with_companions_joined(gates)
+        count = len(variables)
+        local = dict(zip(variables + gates, range(count + len(gates)), strict=True)).__getitem__
+        shown = (gates[-1], *filter(self.wanted.__contains__, gates[:-1]))
+        rules = (VARIABLE,) * count + tuple(map(self.rules.__getitem__, gates))
+        inputs: list[Inputs] = [()] * count + [tuple(map(local, self.inputs[gate])) for gate in gates]
+        circuit = Circuit(count, rules, tuple(inputs), tuple(map(local, shown)))
+        self.modules.append(Module(circuit, tuple(variables), shown, False))
+
+    def _with_companions_joined(self, gates: list[int]) -> list[int]:
+        """The variables of these gates, once those that only ever appear together have become one."""
+        rules, inputs = self.rules, self.inputs
+        users: dict[int, list[int]] = defaultdict(list)
+        for gate in gates:
+            for each in inputs[gate]:
+                users[each].append(gate)
+        for gate in gates[:-1]:
+            del users[gate]
+        companions: dict[tuple[int, ...], list[int]] = defaultdict(list)
+        for node, used_by in users.items():
+            companions[tuple(used_by)].append(node)
+        variables: list[int] = []
+        instead: dict[int, int] = {}
+        changed: set[int] = set()
+        for shared_by, nodes in companions.items():
+            rule = rules[shared_by[0]]
+            if len(nodes) > 1 and rule in JOINING and {rules[gate] for gate in shared_by} == {rule}:
+                variables.append(self._joined(rule, nodes))
+                instead.update(dict.fromkeys(nodes, variables[-1]))
+                changed.update(shared_by)
+            else:
+                variables += nodes
+        for gate in changed:
+            inputs[gate] = tuple(dict.fromkeys(map(instead.get, inputs[gate], inputs[gate])))
+        return variables
+
+
+def _related_sets(tops: Inputs, gates: Sequence[int], inputs: Sequence[Inputs]) -> dict[int, int]:
+    """A label for the tops and the gates under them, the same for any two that a chain of shared nodes joins."""
+    first_top = dict(zip(tops, tops, strict=True))
+    touching: dict[int, set[int]] = defaultdict(set)
+    for gate in reversed(gates):
+        own = first_top[gate]
+        for each in inputs[gate]:
+            if (other := first_top.setdefault(each, own)) != own:
+                touching[own].add(other)
+                touching[other].add(own)
+    label: dict[int, int] = {}
+    for top in tops:
+        pending = [top]
+        for each in pending:
+            if each not in label:
+                label[each] = top
+                pending += touching.get(each, ())
+    return {node: label[first_top[node]] for node in chain(tops, gates)}

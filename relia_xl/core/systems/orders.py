@@ -1,6 +1,5 @@
 """Orders of variables. A diagram's size turns on its order, and no one rule suits every tree, so several are tried."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import chain
@@ -16,7 +15,7 @@ _MOST_WEIGHING = 3_000_000
 
 def solve(circuit: Circuit, effort: Effort) -> Diagram:
     """Tries each order under a modest budget, then spends the rest on those that got furthest."""
-    if circuit.variables <= MOST_VARIABLES and sum(len(gate.inputs) for gate in circuit.gates) <= _MOST_TABULATED:
+    if circuit.variables <= MOST_VARIABLES and circuit.edges <= _MOST_TABULATED:
         return tabulated(circuit)
     orders = map(tuple, _candidates(circuit))
     first = next(orders)
@@ -38,12 +37,12 @@ def solve(circuit: Circuit, effort: Effort) -> Diagram:
 
 
 def _candidates(circuit: Circuit) -> Iterator[Sequence[int]]:
-    if circuit.variables * sum(len(gate.inputs) for gate in circuit.gates) <= _MOST_WEIGHING:
+    if circuit.variables * circuit.edges <= _MOST_WEIGHING:
         yield _heaviest_first(circuit)
     leaves = [1.0] * circuit.variables
     for gate in circuit.gates:
-        leaves.append(sum(leaves[each] for each in gate.inputs))
-    uses = Counter(each for gate in circuit.gates for each in gate.inputs)
+        leaves.append(sum(leaves[each] for each in circuit.inputs[gate]))
+    uses = circuit.uses()
     yield _depth_first(circuit, lambda node: (0, leaves[node]))
     yield _depth_first(circuit, lambda node: (0, -leaves[node]))
     yield _depth_first(circuit, lambda node: (-uses[node], -leaves[node]))
@@ -58,14 +57,14 @@ def _depth_first(circuit: Circuit, precedence: Callable[[int], tuple[int, float]
             if node < circuit.variables:
                 order.append(node)
             else:
-                pending += sorted(circuit.gates[node - circuit.variables].inputs, key=precedence)[::-1]
+                pending += sorted(circuit.inputs[node], key=precedence)[::-1]
     return order
 
 
 def _heaviest_first(circuit: Circuit) -> list[int]:
     """Minato's rule: share a weight down from the top, take out the variable that gets most, and start again."""
     variables, top = circuit.variables, circuit.outputs[0]
-    inputs = {node: list(gate.inputs) for node, gate in reversed(list(enumerate(circuit.gates, variables)))}
+    inputs = {node: list(circuit.inputs[node]) for node in reversed(circuit.gates)}
     users: list[list[int]] = [[] for _ in range(top + 1)]
     for node, used in inputs.items():
         for each in used:

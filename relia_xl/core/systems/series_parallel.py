@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from relia_xl.core.systems.circuit import Circuit, all_of, any_of, flattened, renumbered
+from relia_xl.core.systems.circuit import AND, OR, VARIABLE, Circuit, Inputs, flattened, renumbered
 from relia_xl.core.systems.structure import ENTRY, EXIT, PERFECT, Gate, GateTree, Link, Network, block_label
 
 
@@ -19,13 +19,13 @@ class _Reduction:
 
     def __init__(self, network: Network) -> None:
         self.variables, self.two_way = len(network.names), network.two_way
-        self.gates: list[Gate] = []
+        self.rules, self.inputs = [VARIABLE] * self.variables, list[Inputs]([()] * self.variables)
         self.onward: list[dict[int, int]] = [{} for _ in network.junctions]
         self.back = self.onward if self.two_way else [{} for _ in network.junctions]
 
     def add(self, tail: int, head: int, node: int) -> None:
         if (beside := self.onward[tail].get(head)) is not None:
-            node = PERFECT if PERFECT in (node, beside) else self._node(all_of((beside, node)))
+            node = PERFECT if PERFECT in (node, beside) else self._node(AND, (beside, node))
         self.onward[tail][head] = self.back[head][tail] = node
 
     def is_in_series(self, junction: int) -> bool:
@@ -39,14 +39,15 @@ class _Reduction:
             del self.onward[tail][junction]
             for head, second in ways_out.items():
                 if tail < head or (tail > head and not self.two_way):
-                    both = max(first, second) if PERFECT in (first, second) else self._node(any_of((first, second)))
+                    both = max(first, second) if PERFECT in (first, second) else self._node(OR, (first, second))
                     self.add(tail, head, both)
         for head in ways_out:
             self.back[head].pop(junction, None)
 
-    def _node(self, gate: Gate) -> int:
-        self.gates.append(gate)
-        return self.variables + len(self.gates) - 1
+    def _node(self, rule: int, inputs: Inputs) -> int:
+        self.rules.append(rule)
+        self.inputs.append(inputs)
+        return len(self.rules) - 1
 
 
 def reduced(network: Network) -> Reduced:
@@ -70,7 +71,7 @@ def reduced(network: Network) -> Reduced:
             links += [Link(tail, head, node) for head, node in ways.items() if tail < head or not network.two_way]
     nodes = list(dict.fromkeys(link.component for link in links if link.component != PERFECT))
     position = {node: i for i, node in enumerate(nodes)} | {PERFECT: PERFECT}
-    parts = flattened(renumbered(reduction.variables, reduction.gates, nodes))
+    parts = renumbered(*flattened(renumbered(reduction.variables, reduction.rules, reduction.inputs, nodes)))
     return Reduced(parts, [Link(tail, head, position[node]) for tail, head, node in links])
 
 
@@ -78,8 +79,9 @@ def as_blocks(network: Network) -> tuple[GateTree, list[int]]:
     """The parts, under a top gate that only gathers them, and the positions of those that lie in no other."""
     parts, count = reduced(network).parts, len(network.names)
     labels = list(network.names)
-    for _, threshold, inputs in parts.gates:
+    gates = [Gate("vote", parts.threshold(gate), parts.inputs[gate]) for gate in parts.gates]
+    for _, threshold, inputs in gates:
         listed = ", ".join(sorted(labels[node] for node in inputs))
         labels.append(block_label(f"{'series' if threshold == 1 else 'parallel'}({listed})"))
-    tree = GateTree(network.names, (*parts.gates, any_of(parts.outputs)), (*labels[count:], ""), fault_logic=False)
+    tree = GateTree(network.names, (*gates, Gate("vote", 1, parts.outputs)), (*labels[count:], ""), fault_logic=False)
     return tree, [node - count for node in parts.outputs if node >= count]

@@ -11,7 +11,6 @@ import numpy as np
 from relia_xl.core.arrays import BoolArray
 
 ENTRY, EXIT = 0, 1
-NEGATING = ("not", "xor")
 PERFECT = -1
 LONGEST_LABEL = 255
 
@@ -19,11 +18,10 @@ LONGEST_LABEL = 255
 class Gate(NamedTuple):
     """In terms of failure, whatever words it was written in: a vote fails when `threshold` of its inputs have.
 
-    So series and `or` have a threshold of 1, and parallel and `and` one of `len(inputs)`. The kind
-    "links" is not found in a tree: it stands for a network of its inputs while that is being compiled.
+    So series and `or` have a threshold of 1, and parallel and `and` one of `len(inputs)`.
     """
 
-    kind: Literal["vote", "not", "xor", "links"]
+    kind: Literal["vote", "not", "xor"]
     threshold: int
     inputs: tuple[int, ...]
 
@@ -42,7 +40,7 @@ class GateTree:
 
     @cached_property
     def negates(self) -> bool:
-        return any(gate.kind in NEGATING for gate in self.gates)
+        return any(gate.kind != "vote" for gate in self.gates)
 
     def is_up(self, up: BoolArray) -> BoolArray:
         """Whether the system works. `up` has a row for each of `names`, and the result has the shape of one row."""

@@ -9,7 +9,7 @@ from operator import and_, or_
 
 import numpy as np
 
-from relia_xl.core.systems.circuit import Circuit
+from relia_xl.core.systems.circuit import AND, JOINING, NOT, XOR, Circuit
 from relia_xl.core.systems.diagram import FALSE, TRUE, Diagram
 
 MOST_VARIABLES = 14
@@ -24,17 +24,17 @@ def _columns(count: int) -> tuple[int, ...]:
 
 def _tables(circuit: Circuit) -> list[int]:
     tables, everywhere = list(_columns(circuit.variables)), (1 << (1 << circuit.variables)) - 1
-    for kind, threshold, inputs in circuit.gates:
-        operands = [tables[each] for each in inputs]
-        if kind != "vote":
-            tables.append(operands[0] ^ (everywhere if kind == "not" else operands[1]))
-        elif threshold in (1, len(inputs)):
-            tables.append(reduce(or_ if threshold == 1 else and_, operands))
+    for gate in circuit.gates:
+        rule, operands = circuit.rules[gate], [tables[each] for each in circuit.inputs[gate]]
+        if rule in JOINING:
+            tables.append(reduce(and_ if rule == AND else or_, operands))
+        elif rule in (NOT, XOR):
+            tables.append(operands[0] ^ (everywhere if rule == NOT else operands[1]))
         else:
-            at_least = [everywhere] + [0] * threshold
+            at_least = [everywhere] + [0] * rule
             for operand in operands:
                 at_least[1:] = [enough | (nearly & operand) for nearly, enough in pairwise(at_least)]
-            tables.append(at_least[threshold])
+            tables.append(at_least[rule])
     return [tables[node] for node in circuit.outputs]
 
 

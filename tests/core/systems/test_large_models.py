@@ -15,7 +15,7 @@ from hypothesis import given
 from relia_xl.cells.structures import read_structure
 from relia_xl.cells.values import Grid
 from relia_xl.core.systems import cache, compiled, engine, isolation, orders
-from relia_xl.core.systems.circuit import Circuit, factored, simplified
+from relia_xl.core.systems.circuit import Circuit, factored, renumbered, simplified
 from relia_xl.core.systems.truth_table import _tables
 from tests.enumeration import fault_trees
 from tests.support import assert_refused, call
@@ -36,8 +36,8 @@ def no_two_in_a_row(n, q):
 @given(fault_trees())
 def test_rewriting_keeps_the_truth_table(case):
     tree = read_structure(Grid.of(case.structure))[0]
-    circuit = Circuit(len(tree.names), tree.gates, (len(tree.names) + len(tree.gates) - 1,))
-    assert _tables(factored(simplified(circuit))) == _tables(circuit)
+    circuit = Circuit.of(len(tree.names), tree.gates, (len(tree.names) + len(tree.gates) - 1,))
+    assert _tables(factored(renumbered(*simplified(circuit)))) == _tables(circuit)
 
 
 def test_factoring_sums_of_products():
@@ -46,7 +46,7 @@ def test_factoring_sums_of_products():
         outer, inner = draws.sample(["and", "or"], 2)
         terms = [f"{inner}({', '.join(draws.sample('abcdef', draws.randint(1, 4)))})" for _ in range(5)]
         tree = read_structure(Grid.of(f"{outer}({', '.join(terms)})"))[0]
-        circuit = simplified(Circuit(len(tree.names), tree.gates, (len(tree.names) + 5,)))
+        circuit = renumbered(*simplified(Circuit.of(len(tree.names), tree.gates, (len(tree.names) + 5,))))
         changed += factored(circuit) != circuit
         assert _tables(factored(circuit)) == _tables(circuit)
     assert changed > 100
