@@ -22,7 +22,7 @@ from relia_xl.cells.component_headers import (
 from relia_xl.cells.distribution_text import read_distribution
 from relia_xl.cells.gates import MAX_COMPONENTS
 from relia_xl.cells.headers import Header
-from relia_xl.cells.names import name_key, read_name
+from relia_xl.cells.names import positions_by_key, read_name
 from relia_xl.cells.numbers import NON_NEGATIVE, PROBABILITY, Domain, decimal_marks, is_number, read_number
 from relia_xl.cells.remembered import remembered
 from relia_xl.cells.tables import Table, read_table
@@ -83,10 +83,7 @@ def read_open_and_short(grid: Grid, name: str) -> tuple[tuple[str, ...], FloatAr
 
 def _distinct(names: Sequence[str], where: Callable[[int], str]) -> tuple[str, ...]:
     MAX_COMPONENTS.check(len(names))
-    first: dict[str, int] = {}
-    for row, name in enumerate(names):
-        if (earlier := first.setdefault(name_key(name), row)) != row:
-            raise InputError(f"{where(row)} defines {quote(name)} again, after {where(earlier)}: keep one of them")
+    positions_by_key(names, where, "keep one of them")
     return tuple(names)
 
 
@@ -145,7 +142,9 @@ def _rates(table: Table, rate_key: str, mean_key: str) -> FloatArray:
 
 
 def _distributions(table: Table, key: str) -> list[Distribution | None]:
-    cells = table.cells(key) if key in table else [None] * len(table)
+    if key not in table:
+        return [None] * len(table)
+    cells = table.cells(key)
     return [None if cell is None else read_distribution(cell, table.where(i, key)) for i, cell in enumerate(cells)]
 
 

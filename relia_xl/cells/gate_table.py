@@ -1,10 +1,8 @@
 """A gate table: `gate, type, inputs`."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Sequence, Set
 from functools import lru_cache
-from itertools import compress, repeat
-from operator import is_not
 
 from relia_xl.cells.gates import (
     BLOCK_WORDS,
@@ -12,13 +10,13 @@ from relia_xl.cells.gates import (
     M_OUT_OF_N,
     MAX_INPUTS,
     VOTING_WORDS,
-    WrittenGate,
+    WrittenGates,
     assemble,
     gate_word,
     read_votes,
 )
 from relia_xl.cells.headers import Header
-from relia_xl.cells.names import name_key, read_name
+from relia_xl.cells.names import name_key, positions_by_key, read_name
 from relia_xl.cells.structure_text import split_names
 from relia_xl.cells.switches import refuse_switches
 from relia_xl.cells.tables import Field, Schema, Table
@@ -42,37 +40,41 @@ _PARENT_HEADERS = ("parent", "parents", "used by", "output")
 _LEAF_TYPES = ("basic", "basic event", "event", "component", "undeveloped", "undeveloped event")
 
 
-def read_gate_table(table: Table, component_keys: Collection[str]) -> GateTree:
+def read_gate_table(table: Table, component_keys: Set[str]) -> GateTree:
     MAX_INPUTS.check(len(table))
     labels, types = table.names("gate"), table.names("type")
     columns = _input_columns(table)
-    listed: list[list[str]] = [[] for _ in labels]
-    count = 0
-    for j in columns:
-        for row in compress(range(len(table)), map(is_not, table.columns[j], repeat(None))):
-            listed[row] += (names := _names_in(table.columns[j][row]))
-            count += len(names)
-            MAX_INPUTS.check(count)
-    written: list[WrittenGate] = []
-    named: dict[str, int] = {}
-    for row, (label, kind, inputs) in enumerate(zip(labels, types, listed, strict=True)):
-        if not inputs and name_key(kind) in _LEAF_TYPES:
-            continue
-        where = table.where(row)
-        if (first := named.setdefault(name_key(label), len(written))) != len(written):
-            raise InputError(f"{where} defines {quote(label)} again, after {written[first].where}: keep one row for it")
-        own_votes = table.cells("votes")[row] if "votes" in table else None
-        written.append(WrittenGate(label, *_read_type(kind, own_votes, len(inputs), where), inputs, where))
-    if not written:
+    listed = _listed_inputs(table, columns)
+    rows = [row for row, inputs in enumerate(listed) if inputs or name_key(types[row]) not in _LEAF_TYPES]
+    if not rows:
         raise InputError("structure lists events but no gate: add the gates that join them")
-    for key, g in named.items():
-        if key in component_keys:
-            raise InputError(
-                f"{written[g].where}: {quote(written[g].label)} is both a gate and one of the components: rename one"
-            )
+
+    def where(g: int) -> str:
+        return table.where(rows[g])
+
+    gate_labels = [labels[row] for row in rows]
+    named = positions_by_key(gate_labels, where, "keep one row for it")
+    words, votes = _read_types(table, types, listed, rows)
+    if both := component_keys & named.keys():
+        g = min(map(named.__getitem__, both))
+        raise InputError(f"{where(g)}: {quote(gate_labels[g])} is both a gate and one of the components: rename one")
     _refuse_stray_inputs(table, labels, columns, {*named, *component_keys})
     refuse_switches(table, columns)
-    return assemble(written, named)
+    return assemble(WrittenGates(gate_labels, words, votes, [listed[row] for row in rows], where), named)
+
+
+def _listed_inputs(table: Table, columns: range) -> list[list[str]]:
+    """The names in each row."""
+    listed: list[list[str]] = [[] for _ in range(len(table))]
+    count = 0
+    for j in columns:
+        for row, cell in enumerate(table.columns[j]):
+            if cell is not None:
+                listed[row] += (names := _names_in(cell))
+                count += len(names)
+                if count > MAX_INPUTS.most:
+                    MAX_INPUTS.check(count)
+    return listed
 
 
 def _names_in(cell: Cell) -> list[str]:
@@ -116,6 +118,23 @@ def _known_type(text: str) -> tuple[str, str, int | None] | None:
     if not match or word is None or (match[2] and word not in VOTING_WORDS):
         return None
     return word, match[2] or "", None
+
+
+def _read_types(
+    table: Table, types: Sequence[str], listed: Sequence[Sequence[str]], rows: Sequence[int]
+) -> tuple[Sequence[str], Sequence[int]]:
+    """These rows' words and numbers of votes. Most rows are like an earlier one, and are not read again."""
+    beside = table.cells("votes") if "votes" in table else [None] * len(table)
+    known: dict[tuple[str, type, Cell, int], tuple[str, int]] = {}
+    read = []
+    for row in rows:
+        # TRUE and 1 are equal in Python, but not as votes.
+        key = (types[row], type(beside[row]), beside[row], len(listed[row]))
+        if key not in known:
+            known[key] = _read_type(types[row], beside[row], len(listed[row]), table.where(row))
+        read.append(known[key])
+    words, votes = zip(*read, strict=True)
+    return words, votes
 
 
 def _read_type(text: str, own_votes: Cell, count: int, where: str) -> tuple[str, int]:

@@ -72,7 +72,9 @@ def _reading(text: str, mark: str) -> float | None:
 def is_number(cell: Cell) -> bool:
     """Whether the cell is a number under any reading."""
     if isinstance(cell, str):
-        return _reading(cell, ".") is not None or _reading(cell, ",") is not None
+        if match := _NUMBER.fullmatch(cell):
+            return any(digits.fullmatch(match[2]) for digits in _DIGITS.values())
+        return bool(_INFINITY.fullmatch(cell))
     return type(cell) is float
 
 

@@ -2,14 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from relia_xl.cells.gates import BLOCK_WORDS, FAULT_WORDS, VOTING_WORDS, WrittenGate, assemble, gate_word, read_votes
+from relia_xl.cells.gates import BLOCK_WORDS, FAULT_WORDS, VOTING_WORDS, WrittenGates, assemble, gate_word, read_votes
 from relia_xl.core.errors import InputError, quote
 from relia_xl.core.systems.structure import GateTree, block_label
 
 _QUOTED = r'"[^"]*"|“[^“”]*”'
 _TOKEN = re.compile(rf"{_QUOTED}|[(),;]|[^\s(),;][^(),;]*")
-_SEPARATOR = re.compile(r"[,;\r\n]")
 _LISTED = re.compile(rf"{_QUOTED}|[^\s,;][^,;\r\n]*")
 
 
@@ -20,10 +20,19 @@ class _OpenGate:
     inputs: list[str | int] = field(default_factory=list)
 
 
+class _ClosedGate(NamedTuple):
+    label: str
+    word: str
+    votes: int
+    inputs: list[str | int]
+    start: int
+
+
 def split_names(text: str) -> list[str]:
     """Names parted by commas, semicolons or line breaks. One that holds any of those is put in double quotes."""
     if '"' not in text and "“" not in text:
-        return list(filter(None, [" ".join(name.split()) for name in _SEPARATOR.split(text)]))
+        spaced = " ".join(text.replace("\n", ",").replace("\r", ",").replace(";", ",").split())
+        return list(filter(None, spaced.replace(", ", ",").replace(" ,", ",").split(",")))
     return list(map(_name, _LISTED.findall(text)))
 
 
@@ -35,19 +44,18 @@ def _name(token: str) -> str:
 def parse_structure(text: str) -> GateTree:
     """Keeps its own stack, so that nesting of any depth is read."""
     tokens = list(_TOKEN.finditer(text))
-    written: list[WrittenGate] = []
+    written: list[_ClosedGate] = []
     opened: list[_OpenGate] = []
     expects_input, k = True, 0
     while k < len(tokens):
         token, start = tokens[k][0], tokens[k].start()
-        where = f"structure, at character {start + 1}"
         if expects_input and token not in "(),;" and k + 1 < len(tokens) and tokens[k + 1][0] == "(":
-            opened.append(_OpenGate(_word(token, where), start))
+            opened.append(_OpenGate(_word(token, _place(start)), start))
             k += 1
         elif not opened or token == "(" or expects_input == (token in "),;"):
             wanted = "a name" if opened and expects_input else "a comma or a closing bracket" if opened else "nothing"
             cure = f"{wanted} is expected there" if opened or written else "write it as in series(A, parallel(B, C))"
-            raise InputError(f"{where}, has {quote(text[start:])}: {cure}")
+            raise InputError(f"{_place(start)}, has {quote(text[start:])}: {cure}")
         elif token == ")":
             written.append(_close(opened.pop(), text, start + 1))
             if opened:
@@ -59,7 +67,12 @@ def parse_structure(text: str) -> GateTree:
         k += 1
     if opened:
         raise InputError(f"structure never closes the bracket of {quote(text[opened[-1].start :])}: add a )")
-    return assemble(written, {})
+    labels, words, votes, inputs, starts = zip(*written, strict=True)
+    return assemble(WrittenGates(labels, words, votes, inputs, lambda g: _place(starts[g])), {})
+
+
+def _place(start: int) -> str:
+    return f"structure, at character {start + 1}"
 
 
 def _word(token: str, where: str) -> str:
@@ -72,11 +85,10 @@ def _word(token: str, where: str) -> str:
     return word
 
 
-def _close(gate: _OpenGate, text: str, end: int) -> WrittenGate:
+def _close(gate: _OpenGate, text: str, end: int) -> _ClosedGate:
     label = block_label(text[gate.start : end])
-    where = f"structure, at character {gate.start + 1}"
     votes = 0
     if gate.word in VOTING_WORDS:
         first = gate.inputs.pop(0)
-        votes = read_votes(first if isinstance(first, str) else "", gate.word, where)
-    return WrittenGate(label, gate.word, votes, gate.inputs, where)
+        votes = read_votes(first if isinstance(first, str) else "", gate.word, _place(gate.start))
+    return _ClosedGate(label, gate.word, votes, gate.inputs, gate.start)

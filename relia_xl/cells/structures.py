@@ -7,9 +7,9 @@ from difflib import get_close_matches
 import numpy as np
 
 from relia_xl.cells.gate_table import GATE_TABLE, read_gate_table
-from relia_xl.cells.gates import M_OUT_OF_N, MAX_COMPONENTS, WrittenGate, assemble
+from relia_xl.cells.gates import M_OUT_OF_N, MAX_COMPONENTS, WrittenGates, assemble
 from relia_xl.cells.link_table import LINK_TABLE, read_link_table
-from relia_xl.cells.names import name_key
+from relia_xl.cells.names import name_key, name_keys
 from relia_xl.cells.remembered import remembered
 from relia_xl.cells.structure_text import parse_structure
 from relia_xl.cells.tables import find_table
@@ -42,7 +42,7 @@ def is_text(grid: Grid) -> bool:
 
 @remembered
 def _read(grid: Grid, listed: tuple[str, ...], source: str) -> tuple[Structure, IntArray]:
-    rows = {name_key(name): i for i, name in enumerate(listed)}
+    rows = dict(zip(name_keys(listed), range(len(listed)), strict=True))
     structure: Structure
     if not grid.columns:
         raise InputError(f"structure is blank: {_FORMS}")
@@ -52,14 +52,14 @@ def _read(grid: Grid, listed: tuple[str, ...], source: str) -> tuple[Structure, 
             raise InputError(f"structure is {quote(text)}: {_FORMS}")
         structure = parse_structure(text) if "(" in text else _one_word(text, listed)
     elif table := find_table(grid, "structure", GATE_TABLE):
-        structure = read_gate_table(table, rows)
+        structure = read_gate_table(table, rows.keys())
     elif table := find_table(grid, "structure", LINK_TABLE):
         structure = read_link_table(table, rows)
     else:
         raise InputError(f"structure has no header row that is recognised: {_FORMS}")
     if not listed:
         return structure, np.arange(len(structure.names))
-    found = [rows.get(name_key(name), -1) for name in structure.names]
+    found = [rows.get(key, -1) for key in name_keys(structure.names)]
     if -1 in found:
         raise _unknown([name for name, row in zip(structure.names, found, strict=True) if row < 0], listed, source)
     return structure, np.array(found, dtype=np.int64)
@@ -89,4 +89,4 @@ def _one_word(text: str, listed: Sequence[str]) -> GateTree:
             f"components ends with {quote(listed[-1])}, which looks like a result, but {quote(text)} would take it as "
             "one more component: leave it out of the range, or rename it"
         )
-    return assemble([WrittenGate(text, word, votes, listed, "structure")], {})
+    return assemble(WrittenGates([text], [word], [votes], [listed], lambda _: "structure"), {})

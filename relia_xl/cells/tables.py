@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import cast
 
 from relia_xl.cells.headers import Header, refuse_scaled_title
-from relia_xl.cells.names import read_name
+from relia_xl.cells.names import are_names, read_name
 from relia_xl.cells.numbers import FINITE, Domain, decimal_marks, is_number, read_numbers
 from relia_xl.cells.totals import data_rows
 from relia_xl.cells.values import Cell, Grid
@@ -93,6 +94,8 @@ class Table:
 
     def names(self, key: str) -> list[str]:
         cells = self.cells(key)
+        if are_names(cells):
+            return cast(list[str], list(cells))
         return [read_name(cell, self.where(i, key) if cell is None else key) for i, cell in enumerate(cells)]
 
     def marks(self, key: str) -> str:

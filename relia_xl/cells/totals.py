@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import accumulate
+from typing import cast
 
 from relia_xl.cells.headers import Header
 from relia_xl.cells.numbers import decimal_marks, is_number, read_number, read_numbers
@@ -18,6 +19,8 @@ _TOTAL = re.compile(
 _TOTAL_WORD = re.compile(r"(?i)\b(?:totals?|sum|overall)\b")
 _STATISTIC = re.compile(r"average|avg|mean|median|std ?dev|stdev|standard deviation")
 _LABEL_START = re.compile(r"(?i)\W*(?:[tsgσив合]|av|me)")
+# Every total and statistic holds one of these, so that a column of other text is passed over at a glance.
+_LABEL_PARTS = ("tota", "sum", "gesamt", "somme", "ого", "его", "合", "σ", "average", "avg", "mean", "median", "dev")
 _FEWEST_SUMMED = 4
 
 
@@ -31,8 +34,9 @@ def data_rows(
     """
     rows: Sequence[int] = range(first, grid.height)
     columns = [column[first:] for column in grid.columns]
-    texts = [{cell for cell in set(c) if isinstance(cell, str)} if str in set(map(type, c)) else set() for c in columns]
-    labels = {text for column in texts for text in column if skips_totals and _is_label(text)}
+    texts = list(map(_texts_in, columns))
+    doubtful = [column for column in texts if skips_totals and _may_hold_a_label("\n".join(column))]
+    labels = {text for column in doubtful for text in column if _is_label(text)}
     repeats = any(title in column for title, column in zip(header, texts, strict=False))
     if labels or repeats or all(None in column for column in columns):
         pairs = zip(rows, zip(*columns, strict=True), strict=True)
@@ -49,8 +53,19 @@ def data_rows(
     return rows
 
 
+def _texts_in(column: Sequence[Cell]) -> set[str]:
+    kinds = set(map(type, column))
+    if kinds == {str}:
+        return cast(set[str], set(column))
+    return {cell for cell in set(column) if isinstance(cell, str)} if str in kinds else set()
+
+
+def _may_hold_a_label(text: str) -> bool:
+    return any(map(text.casefold().__contains__, _LABEL_PARTS))
+
+
 def _is_label(text: str) -> bool:
-    if not _LABEL_START.match(text):
+    if not (_LABEL_START.match(text) and _may_hold_a_label(text)):
         return False
     words = Header.of(text).words
     return bool(_TOTAL.fullmatch(words) or _STATISTIC.fullmatch(words))

@@ -108,13 +108,23 @@ def _tidy_column(column: Sequence[Any], split: bool = True) -> tuple[tuple[Cell,
     if kinds <= {float, type(None)} and not math.isnan(sum(filter(None, column))):
         return tuple(column), False
     if kinds <= {str, type(None)}:
-        distinct = {text: tidy(text) for text in set(column)}
+        texts = set(column)
+        if _are_tidy(texts - {None}):
+            return tuple(column), False
+        distinct = {text: tidy(text) for text in texts}
         return tuple(map(distinct.__getitem__, column)), CellError in map(type, distinct.values())
     if len(column) > 4 * _HEAD and split:
         (head, in_head), (rest, in_rest) = (_tidy_column(part, False) for part in (column[:_HEAD], column[_HEAD:]))
         return head + rest, in_head or in_rest
-    cells = tuple(map(tidy, column))
+    cells = tuple([cell if type(cell) is float and cell == cell else tidy(cell) for cell in column])
     return cells, CellError in set(map(type, cells))
+
+
+def _are_tidy(texts: set[str]) -> bool:
+    """Whether `_tidy_text` is sure to change none of them."""
+    joined = "".join(texts)
+    plain = joined.isascii() and "#" not in joined and "" not in texts and texts == set(map(str.strip, texts))
+    return plain and (len(joined) <= MAX_TEXT.most or max(map(len, texts)) <= MAX_TEXT.most)
 
 
 def _filled_length(column: Sequence[Cell]) -> int:

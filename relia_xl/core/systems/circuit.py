@@ -18,7 +18,7 @@ Inputs = tuple[int, ...]
 
 
 class Circuit(NamedTuple):
-    """Each node's rule and inputs: the variables, then the gates, each after its inputs. The first output is the top."""
+    """Each node's rule and inputs: variables, then gates, each after its inputs. The first output is the top."""
 
     variables: int
     rules: tuple[int, ...]
