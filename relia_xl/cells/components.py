@@ -41,6 +41,7 @@ COMPONENT_TABLE = component_schema(frozenset(["q", "distribution"]), named=True)
 
 # A mean must have a finite reciprocal.
 _MEAN_TIME = Domain("above 0", 1e-300, math.inf, high_included=True)
+_FIXED_KEYS = ("reliability", "unreliability", "probability")
 _STANDBY = re.compile(r"standby ?\(\w+ ?\(", re.IGNORECASE)
 
 
@@ -91,6 +92,8 @@ def _read_headed(table: Table) -> ListedComponents:
     MAX_COMPONENTS.check(len(table))
     names = _distinct(_names_of(table), table.where)
     refuse_unused_columns(table)
+    if len(keys := table.found.keys() - {"name"}) == 1 and (key := keys.pop()) in _FIXED_KEYS:
+        return _read_fixed(table, names, key)
     r = _numbers(table, "reliability", PROBABILITY)
     q = _numbers(table, "unreliability", PROBABILITY)
     p = _numbers(table, "probability", PROBABILITY)
@@ -114,6 +117,16 @@ def _read_headed(table: Table) -> ListedComponents:
     fixed = Chances(np.where(np.isnan(r), 1 - q, r), np.where(np.isnan(q), 1 - r, q))
     doubtful = None if np.isnan(p).all() else table.header("probability").text
     return ListedComponents(Components(names, fixed, tuple(lives), tuple(repairs)), probability_header=doubtful)
+
+
+def _read_fixed(table: Table, names: tuple[str, ...], key: str) -> ListedComponents:
+    """The usual table, of one column of probabilities, which has nothing to reconcile."""
+    stated = _numbers(table, key, PROBABILITY)
+    if None in (cells := table.cells(key)):
+        raise _not_one_of(table, cells.index(None), names[cells.index(None)], FAILURE_KEYS)
+    fixed = Chances(stated, 1 - stated) if key == "reliability" else Chances(1 - stated, stated)
+    doubtful = table.header(key).text if key == "probability" else None
+    return ListedComponents(Components(names, fixed, (None,) * len(names), (None,) * len(names)), None, doubtful)
 
 
 def _names_of(table: Table) -> list[str]:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Collection, Sequence, Set
 from functools import lru_cache
+from itertools import compress, repeat
+from operator import is_not
 
 from relia_xl.cells.gates import (
     BLOCK_WORDS,
@@ -17,7 +19,7 @@ from relia_xl.cells.gates import (
 )
 from relia_xl.cells.headers import Header
 from relia_xl.cells.names import name_key, positions_by_key, read_name
-from relia_xl.cells.structure_text import split_names
+from relia_xl.cells.structure_text import split_names, split_plain_lists
 from relia_xl.cells.switches import refuse_switches
 from relia_xl.cells.tables import Field, Schema, Table
 from relia_xl.cells.values import Cell
@@ -58,22 +60,22 @@ def read_gate_table(table: Table, component_keys: Set[str]) -> GateTree:
     if both := component_keys & named.keys():
         g = min(map(named.__getitem__, both))
         raise InputError(f"{where(g)}: {quote(gate_labels[g])} is both a gate and one of the components: rename one")
-    _refuse_stray_inputs(table, labels, columns, {*named, *component_keys})
+    _refuse_stray_inputs(table, labels, columns, named, component_keys)
     refuse_switches(table, columns)
     return assemble(WrittenGates(gate_labels, words, votes, [listed[row] for row in rows], where), named)
 
 
 def _listed_inputs(table: Table, columns: range) -> list[list[str]]:
     """The names in each row."""
+    if len(columns) == 1 and (plain := split_plain_lists(table.columns[columns[0]], MAX_INPUTS.most)):
+        return plain
     listed: list[list[str]] = [[] for _ in range(len(table))]
     count = 0
     for j in columns:
-        for row, cell in enumerate(table.columns[j]):
-            if cell is not None:
-                listed[row] += (names := _names_in(cell))
-                count += len(names)
-                if count > MAX_INPUTS.most:
-                    MAX_INPUTS.check(count)
+        for row in compress(range(len(table)), map(is_not, table.columns[j], repeat(None))):
+            listed[row] += (names := _names_in(table.columns[j][row]))
+            count += len(names)
+            MAX_INPUTS.check(count)
     return listed
 
 
@@ -92,7 +94,7 @@ def _words(table: Table, column: int) -> str:
     return Header.of(table.headers[column]).words
 
 
-def _refuse_stray_inputs(table: Table, gates: Sequence[str], inputs: range, known: Collection[str]) -> None:
+def _refuse_stray_inputs(table: Table, gates: Sequence[str], inputs: range, *known: Collection[str]) -> None:
     for j in table.unclaimed():
         words = _words(table, j)
         headed_as_input = bool(words and _MORE_INPUTS.fullmatch(words))
@@ -100,7 +102,7 @@ def _refuse_stray_inputs(table: Table, gates: Sequence[str], inputs: range, know
             continue
         for row, cell in enumerate(table.columns[j]):
             keys = cell is not None and set(map(name_key, _names_in(cell))) - {name_key(gates[row])}
-            if keys and (headed_as_input or all(key in known for key in keys)):
+            if keys and (headed_as_input or all(any(key in each for each in known) for key in keys)):
                 raise InputError(
                     f"{table.where(row)} has {quote(cell)} apart from its inputs, and it could be one more: "
                     "put the inputs side by side, or leave that column out of the range"

@@ -47,6 +47,11 @@ def refuse_scaled_title(title: str, name: str) -> None:
         )
 
 
+def _unit_in(asides: list[str], words: str) -> str | None:
+    spelled_out = [word for word in words.split() if len(word) > 3 or word in ("hr", "hrs", "km")]
+    return next(filter(None, map(_UNIT_OF.get, asides + spelled_out)), None)
+
+
 @dataclass(frozen=True)
 class Header:
     """`words` is the header in lower case, without units or punctuation: "Time_to_failure (h)" is "time to failure"."""
@@ -61,6 +66,8 @@ class Header:
     @lru_cache(maxsize=1024)
     def of(text: str) -> "Header":
         plain = name_key(text[:200].replace("_", " "))
+        if plain.isascii() and plain.isalnum():
+            return Header(text, plain, _unit_in([], plain), bool(_SCALE.search(plain)), "percent" in plain)
         # "Failure(s)" is a plural, not a time in seconds.
         plain = re.sub(r"\b(failure|suspension|input|unit|item|component|mode)\(s\)", r"\1s", plain)
         bare = " ".join(_BRACKETED.sub(" ", plain).split()).rstrip(":.?")
@@ -70,9 +77,7 @@ class Header:
             suffix = per
         words = " ".join(re.findall(r"\w+|#", bare[: suffix.start()] if suffix else bare))
         asides = re.findall(r"[^\W\d]+", " ".join([*_BRACKETED.findall(plain), suffix[0] if suffix else ""]))
-        spelled_out = [word for word in words.split() if len(word) > 3 or word in ("hr", "hrs", "km")]
-        unit = next((_UNIT_OF[word] for word in asides + spelled_out if word in _UNIT_OF), None)
-        return Header(text, words, unit, scaled, "%" in plain or "percent" in plain)
+        return Header(text, words, _unit_in(asides, words), scaled, "%" in plain or "percent" in plain)
 
     @staticmethod
     def of_unit(text: str) -> "Header":

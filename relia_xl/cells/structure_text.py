@@ -1,10 +1,12 @@
 """Structure text, such as `series(Pump, parallel(A, B))`, and lists of names."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from relia_xl.cells.gates import BLOCK_WORDS, FAULT_WORDS, VOTING_WORDS, WrittenGates, assemble, gate_word, read_votes
+from relia_xl.cells.values import Cell
 from relia_xl.core.errors import InputError, quote
 from relia_xl.core.systems.structure import GateTree, block_label
 
@@ -34,6 +36,19 @@ def split_names(text: str) -> list[str]:
         spaced = " ".join(text.replace("\n", ",").replace("\r", ",").replace(";", ",").split())
         return list(filter(None, spaced.replace(", ", ",").replace(" ,", ",").split(",")))
     return list(map(_name, _LISTED.findall(text)))
+
+
+def split_plain_lists(cells: Sequence[Cell], most_names: int) -> list[list[str]] | None:
+    """As `split_names` for each cell, but quicker. None unless all are just like "A, B, C", and short enough."""
+    if set(map(type, cells)) != {str}:
+        return None
+    texts = cast(Sequence[str], cells)
+    if sum(map(len, texts)) > 20 * most_names:
+        return None
+    joined = ", " + ", ".join(texts)
+    if not joined.isprintable() or any(map(joined.__contains__, ('"', "“", ";", "  ", " ,"))):
+        return None
+    return [text.split(", ") for text in texts] if joined.count(",") == joined.count(", ") <= most_names else None
 
 
 def _name(token: str) -> str:

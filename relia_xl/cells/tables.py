@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from typing import cast
 
@@ -42,6 +43,10 @@ class Schema:
     def __post_init__(self) -> None:
         self._by_words.update({words: key for key, each in self.fields.items() for words in each.words.split("|")})
 
+    @cached_property
+    def _patterns(self) -> list[tuple[str, re.Pattern[str]]]:
+        return [(key, re.compile(each.pattern)) for key, each in self.fields.items() if each.pattern]
+
     def claims(self, row: Sequence[Cell]) -> dict[str, list[int]]:
         """For each field, the cells of the row that could be its header. Whole words beat patterns."""
         exact: dict[str, list[int]] = {}
@@ -52,12 +57,12 @@ class Schema:
             words = Header.of(cell).words
             if words in self._by_words:
                 exact.setdefault(self._by_words[words], []).append(j)
-            elif key := next((k for k, f in self.fields.items() if f.pattern and re.search(f.pattern, words)), None):
+            elif key := next((key for key, pattern in self._patterns if pattern.search(words)), None):
                 loose.setdefault(key, []).append(j)
         return loose | exact
 
     def is_met_by(self, keys: Collection[str]) -> bool:
-        return any(all(key in keys for key in need) for need in self.needs)
+        return any(map(set(keys).issuperset, self.needs))
 
 
 @dataclass(frozen=True)
