@@ -45,6 +45,13 @@ class Circuit(NamedTuple):
     def threshold(self, vote: int) -> int:
         return len(self.inputs[vote]) if self.rules[vote] == AND else self.rules[vote]
 
+    def leaves(self) -> list[float]:
+        """For each node, how many variables it would have if it were written out as a tree."""
+        leaves = [1.0] * self.variables
+        for used in self.inputs[self.variables :]:
+            leaves.append(sum(map(leaves.__getitem__, used)))
+        return leaves
+
     def uses(self) -> Counter[int]:
         """How often each node is an input or an output."""
         return Counter(chain(self.outputs, *self.inputs[self.variables :]))
@@ -126,9 +133,7 @@ def flattened(circuit: Circuit) -> Circuit:
 def factored(circuit: Circuit) -> Circuit:
     """or(and(A, B), and(A, C)) becomes and(A, or(B, C)), so that a large A is worked into the diagram only once."""
     rules, inputs, uses = list(circuit.rules), list(circuit.inputs), circuit.uses()
-    sizes = [1.0] * circuit.variables
-    for node in circuit.gates:
-        sizes.append(sum(map(sizes.__getitem__, inputs[node])))
+    sizes = circuit.leaves()
 
     def node_of(rule: int, used: Sequence[int]) -> int:
         if len(used) == 1:

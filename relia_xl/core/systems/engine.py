@@ -1,13 +1,11 @@
-"""All use of oxidd. Each job builds diagrams within a budget of nodes, and returns them as plain arrays."""
+"""All work in oxidd. Each job builds diagrams within a budget of nodes, and returns them as plain arrays."""
 
 import os
-import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +13,9 @@ import numpy as np
 from relia_xl.core.errors import LimitError
 from relia_xl.core.limits import Limit
 from relia_xl.core.systems.circuit import JOINING, NOT, OR, XOR, Circuit
-from relia_xl.core.systems.diagram import FALSE, MAX_NODES, TRUE, Diagram
-from relia_xl.core.systems.isolation import MAX_SECONDS, MachineLimitError, in_process, in_thread, out_of_time
+from relia_xl.core.systems.diagram import MAX_NODES, Diagram
+from relia_xl.core.systems.export import exported
+from relia_xl.core.systems.isolation import MAX_SECONDS, in_process, in_thread, out_of_time
 
 MAX_WORK = Limit(
     "nodes made on the way to a model's diagrams",
@@ -41,7 +40,7 @@ class Workspace:
         from oxidd.zbdd import ZBDDManager
 
         # A cache much smaller than the diagram makes an operation repeat its own work without end.
-        capacity, cache = nodes * 9 // 8 + 200_000, nodes // 3 + 1
+        capacity, cache = nodes * 9 // 8 + 200_000, nodes // 4 + 1
         # Native code aborts where memory is short, so ask for the same amount in a way that can be refused.
         np.empty(20 * capacity + 40 * cache + (24 << 20), dtype=np.uint8)
         self.manager: Any = (ZBDDManager if sets else BDDManager)(capacity, cache, 1)
@@ -109,52 +108,25 @@ def _attempt(job: Job, order: tuple[int, ...], nodes: int, seconds: float, sets:
     except (DDMemoryError, _OverBudgetError):
         return Outcome(None, nodes, space.progress)
     made = space.manager.num_inner_nodes()
-    if made > MAX_NODES.most and made - space.manager.gc() > MAX_NODES.most:
-        return Outcome(None, made, space.progress)
-    return Outcome(_exported(space.manager, roots, order), made, space.progress)
-
-
-def _exported(manager: Any, roots: list[Any], order: tuple[int, ...]) -> Diagram:
-    """Through a file, which is the only way out of oxidd that takes no Python call for each node."""
-    try:
-        handle, name = tempfile.mkstemp(prefix="relia_xl-", suffix=".dddmp")
-        try:
-            os.close(handle)
-            manager.export_dddmp(name, roots, ascii=True)
-            return _read_dddmp(Path(name), order)
-        finally:
-            Path(name).unlink()
-    except OSError as error:
-        raise MachineLimitError(
-            f"the folder for temporary files cannot be written ({error}): make room in it"
-        ) from None
-
-
-def _read_dddmp(path: Path, order: tuple[int, ...]) -> Diagram:
-    """After the header come the terminals that are in use, then `id, variable, high, low` from the deepest level up."""
-    with path.open("rb") as file:
-        header = {key: values for key, *values in map(bytes.split, iter(file.readline, b".nodes\n"))}
-        count, terminals = int(header[b".nnodes"][0]), [FALSE]
-        while len(terminals) <= count and not (line := file.readline()).split()[1].isdigit():
-            terminals.append(TRUE if line.split()[1] in (b"T", b"B") else FALSE)
-        inner = count - len(terminals) + 1
-        text = line + file.read().rpartition(b".end")[0] if inner else b""
-    table = np.fromstring(text, dtype=np.int32, sep=" ").reshape(inner, 4)
-    node = np.concatenate([terminals, np.arange(2, inner + 2)]).astype(np.int32)
-    levels = np.array(list(map(int, header.get(b".ids", []))), dtype=np.int32)
-    roots = tuple(node[list(map(int, header[b".rootids"]))].tolist())
-    return Diagram(order, levels[table[:, 1]], node[table[:, 2]], node[table[:, 3]], roots)
+    if made > MAX_NODES.most:
+        # Counting is far quicker than collecting, but would count again what several roots share.
+        kept = roots[0].node_count() if len(roots) == 1 else made - space.manager.gc()
+        if kept > MAX_NODES.most:
+            return Outcome(None, made, space.progress)
+    return Outcome(exported(space.manager, roots, order, sets=sets), made, space.progress)
 
 
 def circuit_job(circuit: Circuit, order: Sequence[int], space: Workspace) -> list[Any]:
     """The circuit's outputs."""
     functions: list[Any] = [None] * circuit.variables
+    heights = [0] * circuit.variables
     for level, variable in enumerate(order):
-        functions[variable] = space.manager.var(level)
+        functions[variable], heights[variable] = space.manager.var(level), -level
     for gate in circuit.gates:
-        rule, inputs = circuit.rules[gate], circuit.inputs[gate]
         # From the deepest up, each operation only adds to the top of what is there.
-        result, *rest = operands = sorted([functions[each] for each in inputs], key=lambda f: -(f.node_level() or 0))
+        rule, inputs = circuit.rules[gate], sorted(circuit.inputs[gate], key=heights.__getitem__)
+        result, *rest = operands = [functions[each] for each in inputs]
+        heights.append(heights[inputs[-1]])
         if rule in JOINING:
             for operand in rest:
                 result = result | operand if rule == OR else result & operand

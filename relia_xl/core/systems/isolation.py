@@ -11,6 +11,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from relia_xl.core.errors import LimitError, ReliaError
@@ -39,32 +40,52 @@ def out_of_time() -> MachineLimitError:
     )
 
 
+class _Worker:
+    """A thread with a deep stack, kept between jobs since starting one takes as long as a small job does."""
+
+    def __init__(self) -> None:
+        self.jobs: SimpleQueue[Callable[[], Any] | None] = SimpleQueue()
+        self.outcomes: SimpleQueue[tuple[Any, BaseException | None]] = SimpleQueue()
+        with _stack_size_lock:
+            usual = threading.stack_size(_STACK_BYTES)
+            try:
+                threading.Thread(target=self._work, name="decision diagram", daemon=True).start()
+            except RuntimeError:
+                raise MemoryError from None
+            finally:
+                threading.stack_size(usual)
+
+    def _work(self) -> None:
+        while job := self.jobs.get():
+            try:
+                self.outcomes.put((job(), None))
+            except BaseException as error:  # A Rust panic is not an Exception.
+                self.outcomes.put((None, error))
+            del job
+
+
+_idle: list[_Worker] = []
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)
+
+
 def in_thread(job: Callable[[], Result], seconds: float) -> Result:
     """For small jobs. One that overruns is left to end by itself."""
-    results: list[Result] = []
-    errors: list[BaseException] = []
-
-    def work() -> None:
-        try:
-            results.append(job())
-        except BaseException as error:  # A Rust panic is not an Exception.
-            errors.append(error)
-
-    thread = threading.Thread(target=work, name="decision diagram", daemon=True)
-    with _stack_size_lock:
-        usual = threading.stack_size(_STACK_BYTES)
-        try:
-            thread.start()
-        except RuntimeError:
-            raise MemoryError from None
-        finally:
-            threading.stack_size(usual)
-    thread.join(max(seconds, 0))
-    if errors:
-        raise errors[0] if isinstance(errors[0], Exception) else RuntimeError(repr(errors[0]))
-    if not results:
-        raise out_of_time()
-    return results[0]
+    try:
+        worker = _idle.pop()
+    except IndexError:
+        worker = _Worker()
+    worker.jobs.put(job)
+    result: Result
+    try:
+        result, error = worker.outcomes.get(timeout=max(seconds, 0))
+    except BaseException as stop:
+        worker.jobs.put(None)
+        raise (out_of_time() if isinstance(stop, Empty) else stop) from None
+    _idle.append(worker)
+    if error:
+        raise error if isinstance(error, Exception) else RuntimeError(repr(error))
+    return result
 
 
 def in_process(job: Callable[[], Result], seconds: float) -> Result:

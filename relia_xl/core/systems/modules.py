@@ -124,7 +124,8 @@ class _Splitter:
         rule, used = self.rules[gate], self.inputs[gate]
         while len(used) > _WIDEST and rule in JOINING:
             used = tuple([self._joined(rule, used[i : i + _WIDEST]) for i in range(0, len(used), _WIDEST)])
-        self.modules.append(Module(_one_vote(rule, len(used)), used, (gate,), True))
+        # Gates go at the top of the diagram, which is evaluated last, so that the rest need not wait for them.
+        self.modules.append(Module(_one_vote(rule, len(used)), tuple(sorted(used, reverse=True)), (gate,), True))
         return gate
 
     def _without_unrelated_sets(self, gates: list[int]) -> list[int]:

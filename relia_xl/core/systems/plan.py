@@ -46,41 +46,40 @@ class Plan:
     def of(cls, components: int, pieces: Sequence[Piece]) -> "Plan":
         """Each piece follows those that feed it."""
         first = components + 2
-        slot_of = {node: node + 2 for node in range(components)}
-        ready = dict.fromkeys(range(components), 0)
+        slot_of = dict(zip(range(components), range(2, first), strict=True))
+        ready: dict[int, int] = {}
         tests: list[int] = []
         rows, size = [], first
         for diagram, inputs, outputs in pieces:
-            last_step = max(map(ready.__getitem__, inputs), default=0) + len(inputs)
-            rows.append((diagram.level.size, size - 2, len(tests), last_step))
-            tests += [slot_of[inputs[variable]] for variable in diagram.order]
+            tested = [inputs[variable] for variable in diagram.order]
+            # A level comes one step after the level below it, and after what it tests.
+            last_step = max([len(tested), *[ready[node] + k for k, node in enumerate(tested, 1) if node in ready]])
+            rows.append((len(diagram.level), size - 2, len(tests), last_step))
+            tests += map(slot_of.__getitem__, tested)
             for node, root in zip(outputs, diagram.roots, strict=True):
                 slot_of[node], ready[node] = root if root <= TRUE else root + size - 2, last_step
-            size += diagram.level.size
+            size += len(diagram.level)
         MAX_NODES.check(size - first)
         if size == first:
             nothing = np.zeros(first, dtype=np.int64)
             return cls(components, nothing, nothing, nothing, [], slot_of)
         counts, offsets, test_offsets, last_steps = np.array(rows).T
-        level, high, low = (np.concatenate([piece.diagram[k] for piece in pieces]) for k in (1, 2, 3))
-        step = np.repeat(last_steps, counts) - level
-        by_step = np.argsort(step, kind="stable")
+        _, levels, highs, lows, _ = zip(*[piece.diagram for piece in pieces], strict=True)
+        columns = np.concatenate(levels + highs + lows, dtype=np.int64).reshape(3, -1)
+        level, children = columns[0], columns[1:]
+        step = last_steps.repeat(counts) - level
+        by_step = step.argsort(kind="stable")
         moved = np.arange(size)
         moved[first + by_step] = np.arange(first, size)
-
-        def placed(slots: IntArray) -> IntArray:
-            return np.concatenate([np.zeros(first, dtype=np.int64), moved[slots[by_step]]])
-
-        offset = np.repeat(offsets, counts)
-        edges = (first + np.flatnonzero(np.diff(step[by_step], prepend=-1, append=-1))).tolist()
-        return cls(
-            components,
-            placed(np.array(tests)[np.repeat(test_offsets, counts) + level]),
-            placed(high + offset * (high > TRUE)),
-            placed(low + offset * (low > TRUE)),
-            [slice(start, end) for start, end in pairwise(edges)],
-            dict(zip(slot_of, moved[list(slot_of.values())].tolist(), strict=True)),
-        )
+        children += offsets.repeat(counts) * (children > TRUE)
+        columns[0] = np.array(tests)[test_offsets.repeat(counts) + level]
+        placed = np.zeros((3, size), dtype=np.int64)
+        for column, slots in zip(placed, columns, strict=True):
+            column[first:] = moved[slots[by_step]]
+        edges = dict.fromkeys((first + np.bincount(step).cumsum()).tolist())
+        slot_of.update({node: moved.item(slot_of[node]) for node in ready})
+        test, high, low = placed
+        return cls(components, test, high, low, [slice(start, end) for start, end in pairwise(edges)], slot_of)
 
     @property
     def size(self) -> int:

@@ -1,6 +1,6 @@
 """The diagram of a small circuit, from its truth table held as the bits of one integer.
 
-Most modules are this small, and starting oxidd would take ten times as long as solving them.
+Most modules are this small, and starting oxidd would take several times as long as solving them.
 """
 
 from functools import cache, reduce
@@ -12,7 +12,13 @@ import numpy as np
 from relia_xl.core.systems.circuit import AND, JOINING, NOT, XOR, Circuit
 from relia_xl.core.systems.diagram import FALSE, TRUE, Diagram
 
-MOST_VARIABLES = 14
+_MOST_VARIABLES, _MOST_OPERATIONS = 18, 1000
+
+
+def is_small(circuit: Circuit) -> bool:
+    """A vote takes an operation for each input and each number of votes."""
+    operations = (len(circuit.inputs[gate]) * max(circuit.rules[gate], 1) for gate in circuit.gates)
+    return circuit.variables <= _MOST_VARIABLES and sum(operations) <= _MOST_OPERATIONS
 
 
 @cache

@@ -10,19 +10,21 @@ from hypothesis import strategies as st
 
 from relia_xl.cells.structures import read_structure
 from relia_xl.cells.values import Grid
-from relia_xl.core.systems import cache, orders
+from relia_xl.core.systems import cache, export, orders
 from tests.enumeration import EXTREME, ORDINARY, WITH_CERTAINTIES, drawn_diagrams, fault_trees, systems
 from tests.support import call, cells_of, lookup
 
 thorough = settings(max_examples=max(settings().max_examples, 60))
 
 
-@pytest.fixture(autouse=True, scope="module", params=["truth tables", "oxidd"])
+@pytest.fixture(autouse=True, scope="module", params=["truth tables", "oxidd", "oxidd, through a file"])
 def each_way_of_compiling(request):
     """Structures this small would otherwise never reach oxidd."""
     with pytest.MonkeyPatch.context() as patch:
-        if request.param == "oxidd":
-            patch.setattr(orders, "MOST_VARIABLES", 0)
+        if request.param != "truth tables":
+            patch.setattr(orders, "is_small", lambda _: False)
+        if request.param == "oxidd, through a file":
+            patch.setattr(export, "_MOST_VISITED", 0)
         cache.forget()
         yield
 

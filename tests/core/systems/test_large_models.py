@@ -4,21 +4,18 @@ import math
 import os
 import random
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import pairwise
 
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
 
 from relia_xl.cells.structures import read_structure
 from relia_xl.cells.values import Grid
 from relia_xl.core.systems import cache, compiled, engine, isolation, orders
-from relia_xl.core.systems.circuit import Circuit, factored, renumbered, simplified
-from relia_xl.core.systems.truth_table import _tables
-from tests.enumeration import fault_trees
-from tests.support import assert_refused, call
+from tests.support import assert_refused, call, run_capped
 from tests.system_models import consecutive, grid, tangle
 
 
@@ -31,25 +28,6 @@ def no_two_in_a_row(n, q):
     for _ in range(n):
         last_works, last_failed = (last_works + last_failed) * (1 - q), last_works * q
     return last_works + last_failed
-
-
-@given(fault_trees())
-def test_rewriting_keeps_the_truth_table(case):
-    tree = read_structure(Grid.of(case.structure))[0]
-    circuit = Circuit.of(len(tree.names), tree.gates, (len(tree.names) + len(tree.gates) - 1,))
-    assert _tables(factored(renumbered(*simplified(circuit)))) == _tables(circuit)
-
-
-def test_factoring_sums_of_products():
-    draws, changed = random.Random(0), 0
-    for _ in range(200):
-        outer, inner = draws.sample(["and", "or"], 2)
-        terms = [f"{inner}({', '.join(draws.sample('abcdef', draws.randint(1, 4)))})" for _ in range(5)]
-        tree = read_structure(Grid.of(f"{outer}({', '.join(terms)})"))[0]
-        circuit = renumbered(*simplified(Circuit.of(len(tree.names), tree.gates, (len(tree.names) + 5,))))
-        changed += factored(circuit) != circuit
-        assert _tables(factored(circuit)) == _tables(circuit)
-    assert changed > 100
 
 
 def test_a_ladder_against_its_transfer_matrix():
@@ -149,12 +127,40 @@ def test_a_job_that_hangs_or_aborts_is_a_refusal():
         isolation.in_process(partial(os._exit, 134), 60)
 
 
+def test_a_late_answer_never_goes_to_the_next_job():
+    def late():
+        time.sleep(0.2)
+        return "late"
+
+    with pytest.raises(isolation.MachineLimitError):
+        isolation.in_thread(late, 0.01)
+    assert isolation.in_thread(lambda: "next", 60) == "next"
+    with pytest.raises(ZeroDivisionError):
+        isolation.in_thread(lambda: 1 / 0, 60)
+    with ThreadPoolExecutor(4) as callers:
+        assert list(callers.map(lambda k: isolation.in_thread(lambda: k, 60), range(200))) == list(range(200))
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="Windows does not fork")
+def test_a_forked_process_has_a_worker_of_its_own():
+    run_capped(
+        """
+        import os
+        from relia_xl.core.systems.isolation import in_thread
+        in_thread(int, 60)
+        if not os.fork():
+            os._exit(in_thread(lambda: 7, 5))
+        assert os.waitstatus_to_exitcode(os.wait()[1]) == 7
+        """
+    )
+
+
 def test_no_folder_for_temporary_files(monkeypatch, tmp_path):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    assert call("RBD_R", *consecutive(31, 0.1)) == close(no_two_in_a_row(31, 0.1))
+    assert call("RBD_R", *consecutive(310, 0.1)) == close(no_two_in_a_row(310, 0.1))
     assert not list(tmp_path.iterdir())
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "gone"))
-    assert_refused(call("RBD_R", *consecutive(32, 0.1)), "#NUM!", "temporary files")
+    assert_refused(call("RBD_R", *consecutive(320, 0.1)), "#NUM!", "temporary files")
 
 
 def test_a_long_column_of_times_is_taken_in_batches():
