@@ -1,8 +1,8 @@
 """Fault trees beside SCRAM and RePyability, and growth with size: `python -m benchmarks.fault_trees [FOLDER]`.
 
-FOLDER holds Open-PSA files with constant probabilities, such as the Aralia set. Times are processor seconds, child
-processes included. Ours run from the cell values to the answer, with nothing cached; SCRAM's from its file to its
-report, less its time on a tree of two events; RePyability's from its own dictionaries.
+FOLDER holds Open-PSA files with constant probabilities, such as the Aralia set. Times are elapsed, so leave the machine
+idle. Ours run from the cell values to the answer, with nothing cached; SCRAM's from its file to its report, less the
+same for a tree of two events; RePyability's from its own dictionaries.
 """
 
 import argparse
@@ -11,29 +11,27 @@ import multiprocessing
 import random
 import resource
 import statistics
-import subprocess
-import tempfile
 import time
 import xml.etree.ElementTree as ET
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.measure import duration, print_table, verdict
+from benchmarks.scram import SCRAM_SECONDS, TWO_EVENTS, Run, run_scram
 from relia_xl import udfs
 from relia_xl.cells import remembered
+from relia_xl.cells.headers import Header
 from relia_xl.cells.systems import read_system
 from relia_xl.cells.values import Grid
 from relia_xl.core.systems import cache, compiled
 from relia_xl.core.systems.importance import Importance
 
-SCRAM_SECONDS, REPYABILITY_SECONDS = 20, 3
-TWO_EVENTS = """<opsa-mef><define-fault-tree name="t"><define-gate name="g"><or><event name="a"/><event name="b"/></or>
-</define-gate></define-fault-tree><model-data>{}</model-data></opsa-mef>""".format(
-    "".join(f'<define-basic-event name="{name}"><float value="0.1"/></define-basic-event>' for name in "ab")
-)
+REPYABILITY_SECONDS = 3
 
 Rows = list[list[object]]
 
@@ -65,53 +63,40 @@ class Tree:
         return [["gate", "type", "inputs"], *rows], [["name", "probability"], *map(list, self.events.items())]
 
 
-def processor_seconds() -> float:
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
-
-
 def least_seconds(job: Callable[[], object], runs: int = 5) -> tuple[object, float]:
     """The result and the best of several runs, or of fewer if they are slow."""
     spent: list[float] = []
     while len(spent) < runs and sum(spent) < 0.25 * runs:
-        start = processor_seconds()
+        start = time.perf_counter()
         result = job()
-        spent.append(processor_seconds() - start)
+        spent.append(time.perf_counter() - start)
     return result, min(spent)
 
 
-def afresh(function: Callable[..., object], *arguments: object) -> object:
+def forget() -> None:
     cache.forget()
     remembered.forget()
+    Header.of.cache_clear()
+
+
+def afresh(function: Callable[..., object], *arguments: object) -> object:
+    forget()
     return function(*arguments)
 
 
-def scram(path: Path, scratch: Path) -> tuple[float, float] | None:
-    """The probability, and the seconds taken beyond start-up.
-
-    Start-up is most of a small tree's time, and drifts. So runs alternate with those on a tree of two events, the
-    quickest of each are compared, and the result is never below what SCRAM itself reports for the analysis.
-    """
-    report = scratch / "report.xml"
-    (scratch / "two.xml").write_text(TWO_EVENTS)
-
-    def seconds(tree: Path) -> float:
-        command = ["scram", "--bdd", "--probability", "true", "-l", "1", tree, "-o", report]
-        start = processor_seconds()
-        subprocess.run(command, check=True, timeout=SCRAM_SECONDS, capture_output=True)
-        return processor_seconds() - start
-
-    start_ups, wholes, analyses = [], [], []
-    while len(wholes) < 15 and sum(wholes) < 2:
-        try:
-            start_ups.append(seconds(scratch / "two.xml"))
-            wholes.append(seconds(path))
-        except subprocess.SubprocessError:
-            return None
-        results = ET.parse(report)
-        analyses.append(sum(float(step.text or 0) for step in results.iterfind(".//calculation-time/*")))
-    probability = float(next(results.iter("sum-of-products")).attrib["probability"])
-    return probability, max(min(wholes) - min(start_ups), min(min(analyses), min(wholes)))
+def in_turn_with_scram(job: Callable[[], object], path: Path) -> tuple[float, Run | None]:
+    """The best of each side's runs. They take turns, since a machine's speed drifts."""
+    ours, theirs, fixed_costs = [], [], []
+    while len(ours) < 15 and (len(ours) < 3 or sum(ours) + sum(run.seconds for run in theirs) < 3):
+        # Like SCRAM's, our time leaves out the freeing of the last model.
+        forget()
+        ours.append(least_seconds(job, runs=1)[1])
+        if (run := run_scram(path.read_bytes())) is None:
+            return min(ours), None
+        theirs.append(run)
+        fixed_costs.append(run_scram(TWO_EVENTS).seconds)
+    best = min(theirs, key=lambda run: run.seconds)
+    return min(ours), best._replace(seconds=best.seconds - min(fixed_costs))
 
 
 def apart(job: Callable[[], object], seconds: float) -> object:
@@ -155,53 +140,48 @@ def warm_costs(gates: Rows, events: Rows) -> tuple[float, float, bool]:
     return in_cells[0] / in_cells[1], in_core[0] / in_core[1], reused
 
 
-def beside_peers(paths: list[Path], scratch: Path) -> None:
-    udfs.FTA_TOP("atleast(2, A, B, or(A, C))", [["A", 0.1], ["B", 0.1], ["C", 0.1]])
-    ratios: dict[str, list[float]] = {"SCRAM": [], "RePyability": []}
+def beside_peers(paths: list[Path]) -> None:
+    ratios: dict[str, list[float]] = defaultdict(list)
     warm: list[tuple[float, float, bool]] = []
 
     def rows() -> Iterator[list[object]]:
         for path in paths:
             tree = Tree.read(path)
             gates, events = tree.cells()
-            ours, seconds = least_seconds(lambda g=gates, e=events: afresh(udfs.FTA_TOP, g, e), 15)
+            job = partial(afresh, udfs.FTA_TOP, gates, events)
+            ours, seconds = least_seconds(job, runs=1)
             if isinstance(ours, str):
-                megabytes = (
-                    sum(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-                    >> 10
-                )
-                yield [path.stem, f"refused in {duration(seconds)}, under {megabytes} MB", "", "", "", "", ""]
+                peaks = (resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+                yield [path.stem, f"refused in {duration(seconds)}, under {sum(peaks) >> 10} MB", "", "", "", "", ""]
                 continue
             warm.append(warm_costs(gates, events))
-            peers = {"SCRAM": scram(path, scratch), "RePyability": repyability(tree)}
+            seconds, scram = in_turn_with_scram(job, path)
+            peers = {"SCRAM's": scram, "RePyability's": repyability(tree)}
             for name, theirs in peers.items():
                 if theirs:
                     assert math.isclose(ours, theirs[0], rel_tol=1e-5), (path, name, ours, theirs)
                     ratios[name].append(seconds / theirs[1])
+            if scram:
+                size = "takes 20 ms or more" if scram.seconds >= 0.02 else "takes less than 20 ms"
+                ratios[f"SCRAM's, where it {size}"].append(seconds / scram.seconds)
+                ratios["SCRAM's analysis alone, without its reading"].append(seconds / scram.analysis)
             times = [duration(theirs[1]) if theirs else "no answer" for theirs in peers.values()]
             yield [path.stem, duration(seconds), *times, f"{ours:.6g}", f"{warm[-1][0]:.1f}", f"{warm[-1][1]:.1f}"]
 
     header = ["tree", "relia_xl", f"SCRAM (to {SCRAM_SECONDS} s)", f"RePyability (to {REPYABILITY_SECONDS} s)"]
     print_table([*header, "probability", "all Birnbaum / one probability, in cells", "the same, in the core"], rows())
-    means = {name: statistics.geometric_mean(each) for name, each in ratios.items()}
+    summary = []
+    for name, each in sorted(ratios.items()):
+        mean = statistics.geometric_mean(each)
+        target = ["at most 1", verdict(mean <= 1)] if name == "SCRAM's" else ["", ""]
+        summary.append([f"our time / {name}: geometric mean of {len(each)} trees", f"{mean:.2f}", *target])
     in_cells, in_core, reused = zip(*warm, strict=True)
-    summary = [
-        *(
-            [f"our time / {name}'s, geometric mean of {len(ratios[name])} trees", f"{mean:.2f}"]
-            for name, mean in means.items()
-        ),
-        ["all Birnbaum values / one probability, in cells: worst tree", f"{max(in_cells):.1f}"],
-        ["the same in the core: worst tree", f"{max(in_core):.1f}"],
-        ["trees whose model is reused when probabilities change", f"{sum(reused)} of {len(reused)}"],
-    ]
-    targets = [
-        ("at most 1", verdict(means["SCRAM"] <= 1)),
-        ("", ""),
-        ("at most 4", verdict(max(in_cells) <= 4)),
-        ("at most 4", verdict(max(in_core) <= 4)),
-        ("all", verdict(all(reused))),
-    ]
-    print_table(["measure", "value", "target", ""], ([*a, *b] for a, b in zip(summary, targets, strict=True)))
+    for place, worst in (("in cells", max(in_cells)), ("in the core", max(in_core))):
+        measure = f"all Birnbaum values / one probability, {place}: worst tree"
+        summary.append([measure, f"{worst:.1f}", "at most 4", verdict(worst <= 4)])
+    measure = "trees whose model is reused when probabilities change"
+    summary.append([measure, f"{sum(reused)} of {len(reused)}", "all", verdict(all(reused))])
+    print_table(["measure", "value", "target", ""], summary)
 
 
 def plant(sections: int) -> tuple[Rows, Rows]:
@@ -266,8 +246,7 @@ def main() -> None:
     folder = parser.parse_args().folder
     growth()
     if folder:
-        with tempfile.TemporaryDirectory() as scratch:
-            beside_peers(sorted(folder.glob("*.xml")), Path(scratch))
+        beside_peers(sorted(folder.glob("*.xml")))
 
 
 if __name__ == "__main__":
