@@ -28,29 +28,37 @@ def solve_pairs(
     two are on the pair's top level, and `combine` that level's test and the values of each child.
     """
 
+    span = 2 * plan.size
+
     def keyed(u: IntArray, v: IntArray) -> tuple[IntArray, FloatArray]:
         """Keys sort by the later slot of the two. A known pair has the key -1."""
         settled, values = known(u, v)
-        return np.where(settled, -1, (np.maximum(u, v) * plan.size + np.minimum(u, v)) * 2 + (u < v)), values
+        keys = np.maximum(u * span + v * 2, v * span + u * 2 + (u < v))
+        keys[settled] = -1
+        return keys, values
 
     starts = [step.start for step in plan.steps]
     wanted_keys, result = keyed(*wanted)
     waiting = np.sort(wanted_keys[wanted_keys >= 0])
     layers, count = [], 0
     while waiting.size:
-        start = starts[bisect_right(starts, int(waiting[-1]) // (2 * plan.size)) - 1]
-        cut = waiting.searchsorted(2 * plan.size * start)
+        start = starts[bisect_right(starts, int(waiting[-1]) // span) - 1]
+        cut = waiting.searchsorted(span * start)
         waiting, keys = waiting[:cut], waiting[cut:]
-        keys = np.concatenate([keys[:1], keys[1:][keys[1:] != keys[:-1]]])
+        if keys.size > 1:
+            keys = np.concatenate([keys[:1], keys[1:][keys[1:] != keys[:-1]]])
         count += keys.size
         MAX_PAIRS.check(count)
         MAX_PAIR_VALUES.check(count * result.shape[1])
         later, earlier = np.divmod(keys >> 1, plan.size)
-        u, v = np.where(keys & 1, earlier, later), np.where(keys & 1, later, earlier)
+        u = np.where(keys & 1, earlier, later)
+        v = later + earlier - u
         below = children(u, v, u >= start, v >= start)
-        child_keys, child_values = keyed(*(np.concatenate(side) for side in zip(*below, strict=True)))
-        waiting = np.concatenate([waiting, np.sort(child_keys[child_keys >= 0])])
-        waiting.sort(kind="stable")  # Only merges the two runs.
+        child_keys, child_values = keyed(*map(np.concatenate, zip(*below, strict=True)))
+        if (unknown := child_keys[child_keys >= 0]).size:
+            unknown.sort()
+            waiting = np.concatenate([waiting, unknown])
+            waiting.sort(kind="stable")  # Only merges the two runs.
         layers.append((keys, plan.test[later], child_keys, child_values))
     if not layers:
         return result
@@ -60,4 +68,4 @@ def solve_pairs(
         found = np.where(child_keys[:, None] < 0, child_values, values[all_keys.searchsorted(child_keys)])
         values[done : done + keys.size] = combine(tests, found.reshape(-1, keys.size, result.shape[1]))
         done += keys.size
-    return np.where(wanted_keys[:, None] < 0, result, values[np.searchsorted(all_keys, wanted_keys)])
+    return np.where(wanted_keys[:, None] < 0, result, values[all_keys.searchsorted(wanted_keys)])

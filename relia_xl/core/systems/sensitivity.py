@@ -10,6 +10,8 @@ from relia_xl.core.systems.plan import Plan
 
 # A difference this much smaller than its terms has lost six of its sixteen digits.
 _MOST_CANCELLATION = 1e6
+# Work on a large diagram is done in parts that fit the processor's cache.
+_VALUES_IN_CACHE = 16_000
 
 
 def local_birnbaum(model: Model, values: Chances) -> FloatArray:
@@ -19,14 +21,17 @@ def local_birnbaum(model: Model, values: Chances) -> FloatArray:
     """
     plan, (starts, lengths) = model.plan, model.plan.runs
     reach = _reach(model, values)
-    gaps, sizes = _gaps(values, plan.high, plan.low)
-    gaps *= reach
-    sizes *= reach
+    gaps, sizes = np.empty((2, *reach.shape))
+    rows = max(_VALUES_IN_CACHE // reach.shape[1], 1)
+    for part in (slice(start, start + rows) for start in range(0, plan.size, rows)):
+        own_gaps, own_sizes = _gaps(values, plan.high[part], plan.low[part])
+        np.multiply(own_gaps, reach[part], out=gaps[part])
+        np.multiply(own_sizes, reach[part], out=sizes[part])
     sums = np.add.reduceat(gaps, starts)
     doubtful = np.add.reduceat(sizes, starts) > _MOST_CANCELLATION * np.abs(sums)
     if doubtful.any():
-        cancelling = np.repeat(doubtful, lengths, axis=0) & (sizes > _MOST_CANCELLATION * np.abs(gaps))
-        nodes = np.flatnonzero(cancelling.any(axis=1))
+        cancelling = doubtful.repeat(lengths, axis=0) & (sizes > _MOST_CANCELLATION * np.abs(gaps))
+        nodes = cancelling.any(axis=1).nonzero()[0]
         gaps[nodes] = reach[nodes] * _exact_gaps(plan, values, nodes)
         sums = np.add.reduceat(gaps, starts)
     slopes = np.zeros(reach.shape)
@@ -47,7 +52,8 @@ def _reach(model: Model, values: Chances) -> FloatArray:
     flat, add_at = reach.ravel(), np.add.at
     high, low = _flat(plan.high, width), _flat(plan.low, width)
     starts, lengths = plan.runs
-    r, q = (np.repeat(side[plan.test[starts]], lengths, axis=0).ravel() for side in values)
+    tests = plan.test[starts]
+    r, q = (side.take(tests, 0).repeat(lengths, axis=0).ravel() for side in values)
     for step in reversed(plan.steps):
         span = step if width == 1 else slice(step.start * width, step.stop * width)
         arriving = flat[span]
@@ -69,13 +75,12 @@ def _exact_gaps(plan: Plan, values: Chances, nodes: IntArray) -> FloatArray:
 
     def known(u: IntArray, v: IntArray) -> tuple[BoolArray, FloatArray]:
         gaps, sizes = _gaps(values, u, v)
-        same = u == v
-        return same | (sizes <= _MOST_CANCELLATION * np.abs(gaps)).all(axis=1), np.where(same[:, None], 0, gaps)
+        return (u == v) | (sizes <= _MOST_CANCELLATION * np.abs(gaps)).all(axis=1), gaps
 
     def children(u: IntArray, v: IntArray, u_on_top: BoolArray, v_on_top: BoolArray) -> list[Pairs]:
         return [(np.where(u_on_top, side[u], u), np.where(v_on_top, side[v], v)) for side in (plan.high, plan.low)]
 
     def combine(tests: IntArray, below: FloatArray) -> FloatArray:
-        return np.asarray(values.q[tests] * below[0] + values.r[tests] * below[1])
+        return np.asarray(values.q.take(tests, 0) * below[0] + values.r.take(tests, 0) * below[1])
 
     return solve_pairs(plan, (plan.high[nodes], plan.low[nodes]), known, children, combine)
