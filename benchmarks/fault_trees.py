@@ -128,16 +128,21 @@ def repyability(tree: Tree) -> tuple[float, float] | None:
     return apart(lambda: least_seconds(solve, runs=2), REPYABILITY_SECONDS)
 
 
+def ratio_in_turn(*jobs: Callable[[], object]) -> float:
+    """The first job's best time over the second's."""
+    first, second = zip(*([least_seconds(job, runs=1)[1] for job in jobs] for _ in range(15)), strict=True)
+    return min(first) / min(second)
+
+
 def warm_costs(gates: Rows, events: Rows) -> tuple[float, float, bool]:
     """All Birnbaum values over one probability, in cells and in the core, and whether new numbers reuse the model."""
     system = read_system(Grid.of(gates), Grid.of(events), timed=False)
     model, leaves = compiled.compiled(system.structure), system.components.at(None)
-    in_cells = [least_seconds(lambda f=f: f(gates, events), 15)[1] for f in (udfs.BIRNBAUM, udfs.FTA_TOP)]
-    jobs = (lambda: Importance(model, leaves).birnbaum, lambda: model.chances(1, lambda _: leaves))
-    in_core = [least_seconds(job, 15)[1] for job in jobs]
+    in_cells = ratio_in_turn(lambda: udfs.BIRNBAUM(gates, events), lambda: udfs.FTA_TOP(gates, events))
+    in_core = ratio_in_turn(lambda: Importance(model, leaves).birnbaum, lambda: model.chances(1, lambda _: leaves))
     changed = [events[0], *([name, p / 2] for name, p in events[1:])]
     reused = compiled.compiled(read_system(Grid.of(gates), Grid.of(changed), timed=False).structure) is model
-    return in_cells[0] / in_cells[1], in_core[0] / in_core[1], reused
+    return in_cells, in_core, reused
 
 
 def beside_peers(paths: list[Path]) -> None:
