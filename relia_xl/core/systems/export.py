@@ -12,7 +12,7 @@ from relia_xl.core.systems.diagram import FALSE, TRUE, Diagram
 from relia_xl.core.systems.isolation import MachineLimitError
 
 # Making a file takes as long as visiting this many nodes.
-_MOST_VISITED = 400
+_MOST_VISITED = 800
 
 
 def exported(manager: Any, roots: list[Any], order: tuple[int, ...], *, sets: bool) -> Diagram:
@@ -42,13 +42,13 @@ def _node_by_node(terminals: tuple[Any, Any], roots: list[Any], order: tuple[int
 def _through_a_file(manager: Any, roots: list[Any], order: tuple[int, ...]) -> Diagram:
     """The only way out of oxidd that takes no Python call for each node."""
     try:
-        # A name that nobody can guess, and no file made first: writing over one sends it to the disk.
-        path = Path(tempfile.gettempdir(), f"relia_xl-{os.urandom(16).hex()}.dddmp")
+        handle, name = tempfile.mkstemp(prefix="relia_xl-", suffix=".dddmp")
         try:
-            manager.export_dddmp(path, roots, ascii=True)
-            return _read_dddmp(path, order)
+            os.close(handle)
+            manager.export_dddmp(name, roots, ascii=True)
+            return _read_dddmp(Path(name), order)
         finally:
-            path.unlink(missing_ok=True)
+            Path(name).unlink()
     except OSError as error:
         raise MachineLimitError(
             f"the folder for temporary files cannot be written ({error}): make room in it"

@@ -157,10 +157,10 @@ def test_a_forked_process_has_a_worker_of_its_own():
 
 def test_no_folder_for_temporary_files(monkeypatch, tmp_path):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    assert call("RBD_R", *consecutive(310, 0.1)) == close(no_two_in_a_row(310, 0.1))
+    assert call("RBD_R", *consecutive(510, 0.1)) == close(no_two_in_a_row(510, 0.1))
     assert not list(tmp_path.iterdir())
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "gone"))
-    assert_refused(call("RBD_R", *consecutive(320, 0.1)), "#NUM!", "temporary files")
+    assert_refused(call("RBD_R", *consecutive(520, 0.1)), "#NUM!", "temporary files")
 
 
 def test_a_long_column_of_times_is_taken_in_batches():
