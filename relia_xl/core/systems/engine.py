@@ -40,7 +40,7 @@ class Workspace:
         from oxidd.zbdd import ZBDDManager
 
         # A cache much smaller than the diagram makes an operation repeat its own work without end.
-        capacity, cache = nodes * 9 // 8 + 200_000, nodes // 3 + 1
+        capacity, cache = nodes * 9 // 8 + 200_000, max(nodes // 3, 4096)
         # Native code aborts where memory is short, so ask for the same amount in a way that can be refused.
         np.empty(20 * capacity + 40 * cache + (24 << 20), dtype=np.uint8)
         self.manager: Any = (ZBDDManager if sets else BDDManager)(capacity, cache, 1)

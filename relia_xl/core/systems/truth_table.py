@@ -24,8 +24,10 @@ def is_small(circuit: Circuit) -> bool:
 @cache
 def _columns(count: int) -> tuple[int, ...]:
     """Each variable's table. The first has failed throughout the upper half, the next in each upper quarter, ..."""
-    everywhere = (1 << (1 << count)) - 1
-    return tuple(everywhere ^ everywhere // ((1 << (1 << k)) + 1) for k in reversed(range(count)))
+    if not count:
+        return ()
+    half = 1 << (count - 1)
+    return (((1 << half) - 1) << half, *[column << half | column for column in _columns(count - 1)])
 
 
 def _tables(circuit: Circuit) -> list[int]:

@@ -100,3 +100,23 @@ def test_every_order_holds_each_variable_once():
     for circuit in tangles:
         for order in orders._candidates(circuit):
             assert sorted(order) == list(range(circuit.variables))
+
+
+def nodes_of(text):
+    return compiled.compiled(read_structure(Grid.of(text))[0]).plan.size
+
+
+@pytest.mark.parametrize("count", [9, 12])
+def test_a_quick_order_is_not_kept_where_it_parts_each_pump_from_its_valve(count):
+    """All pumps before all valves takes 2^count nodes. Side by side, a level needs only two counts and a flag."""
+    pumps, valves = (", ".join(f"{kind}{i}" for i in range(count)) for kind in "pv")
+    pairs = ", ".join(f"and(p{i}, v{i})" for i in range(count))
+    votes = f"atleast({count - 1}, {pumps}), atleast({count - 1}, {valves})"
+    assert nodes_of(f"or({votes}, {pairs})") < 2 * count * 3 * 3 * 2
+
+
+def test_a_shuffled_chain_is_not_begun_in_many_places():
+    """From one end it takes 2 nodes for each event, and each further front doubles that."""
+    pairs = [f"and(e{i}, e{i + 1})" for i in range(299)]
+    random.Random(1).shuffle(pairs)
+    assert nodes_of(f"or({', '.join(pairs)})") < 300 * 10
