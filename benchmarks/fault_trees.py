@@ -24,11 +24,11 @@ import numpy as np
 from benchmarks.measure import duration, print_table, verdict
 from benchmarks.scram import SCRAM_SECONDS, TWO_EVENTS, Run, run_scram
 from relia_xl import udfs
-from relia_xl.cells import remembered
+from relia_xl.cells import gate_table, remembered
 from relia_xl.cells.headers import Header
 from relia_xl.cells.systems import read_system
 from relia_xl.cells.values import Grid
-from relia_xl.core.systems import cache, compiled
+from relia_xl.core.systems import cache, compiled, diagram, modules, truth_table
 from relia_xl.core.systems.importance import Importance
 
 REPYABILITY_SECONDS = 3
@@ -76,7 +76,8 @@ def least_seconds(job: Callable[[], object], runs: int = 5) -> tuple[object, flo
 def forget() -> None:
     cache.forget()
     remembered.forget()
-    Header.of.cache_clear()
+    for kept in (Header.of, gate_table._known_type, modules._one_vote, diagram._small_vote, truth_table._columns):
+        kept.cache_clear()
 
 
 def afresh(function: Callable[..., object], *arguments: object) -> object:
