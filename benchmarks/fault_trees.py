@@ -76,7 +76,8 @@ def least_seconds(job: Callable[[], object], runs: int = 5) -> tuple[object, flo
 def forget() -> None:
     cache.forget()
     remembered.forget()
-    for kept in (Header.of, gate_table._known_type, modules._one_vote, diagram._small_vote, truth_table._columns):
+    small_diagrams = (modules._one_vote, diagram._chain, diagram._small_vote, truth_table._columns)
+    for kept in (Header.of, gate_table._known_type, *small_diagrams):
         kept.cache_clear()
 
 

@@ -144,6 +144,9 @@ def _find_header(rows: Iterable[Sequence[Cell]], schema: Schema) -> _Found | Non
     best_score = (0, 0)
     for i, row in enumerate(rows):
         filled = [cell for cell in row if cell is not None]
+        # A row with no more cells than the header has fields cannot beat it, so the data begins here.
+        if best_score[0] > 1 and 0 < len(filled) <= best_score[0]:
+            break
         has_numbers = any(map(is_number, filled))
         claims = {} if has_numbers else schema.claims(row)
         score = (len(claims), len(filled))

@@ -1,6 +1,6 @@
 """A decision diagram as plain arrays."""
 
-from functools import lru_cache
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +37,19 @@ def vote_diagram(threshold: int, count: int) -> Diagram:
     """At least `threshold` of `count`. Read as a family, it is also its own minimal sets."""
     size = threshold * (count - threshold + 1)
     MAX_NODES.check(size)
+    if threshold in (1, count) and count <= 100:
+        return _chain(threshold == 1, count)
     return (_small_vote if size <= 100 else _vote)(threshold, count)
+
+
+@cache
+def _chain(any_one: bool, count: int) -> Diagram:
+    """Any, or all: one outcome of each variable settles it, and the other leads on to the next."""
+    settled, last = (TRUE, FALSE) if any_one else (FALSE, TRUE)
+    rows = [range(count - 1, -1, -1), [settled] * count, [last, *range(2, count + 1)]]
+    level, settling, onward = np.array(rows, dtype=np.int32)
+    high, low = (settling, onward) if any_one else (onward, settling)
+    return Diagram(tuple(range(count)), level, high, low, (count + 1,))
 
 
 def _vote(threshold: int, count: int) -> Diagram:
@@ -53,4 +65,4 @@ def _vote(threshold: int, count: int) -> Diagram:
     return Diagram(tuple(range(count)), failed + survived, high, low, (failed.size + 1,))
 
 
-_small_vote = lru_cache(maxsize=None)(_vote)
+_small_vote = cache(_vote)
