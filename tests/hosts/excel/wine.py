@@ -11,6 +11,7 @@ import tarfile
 import time
 import tomllib
 import zipfile
+from functools import cache
 from pathlib import Path
 
 from tests.hosts.excel.forwarding_dll import forwarding_dll
@@ -27,6 +28,14 @@ _NEVER_IMPORTED = re.compile(r"/(tests?|[Dd]emos|include|HTML)/|^(pythonwin|isap
 
 # The accent is in Wine's code page and the Polish letter is not, so the command line needs a short path.
 USER = "Zoë Łoś"
+
+
+@cache
+def _wine():
+    """Debian's Wine has no preloader, so a heap placed at random can cover a page that a new process needs."""
+    fixed = ["setarch", "-R"]
+    allowed = shutil.which("setarch") and not subprocess.run([*fixed, "true"], capture_output=True).returncode
+    return [*fixed, "wine"] if allowed else ["wine"]
 
 
 def _download(requirements, *options):
@@ -129,7 +138,9 @@ class Wine:
         """The exit code and the output. Wine's services keep a pipe open, so its end is not waited for."""
         options = {"cwd": cwd or self.folder, "env": self.variables | variables, "stderr": subprocess.STDOUT}
         output, deadline = b"", time.monotonic() + 900
-        with subprocess.Popen(["wine", *command], stdin=subprocess.PIPE, stdout=subprocess.PIPE, **options) as process:
+        with subprocess.Popen(
+            [*_wine(), *command], stdin=subprocess.PIPE, stdout=subprocess.PIPE, **options
+        ) as process:
             os.set_blocking(process.stdout.fileno(), False)
             process.stdin.write(typed.encode())
             process.stdin.close()
@@ -154,7 +165,7 @@ class WineMachine:
     def __init__(self, wine, cwd, **variables):
         shutil.copy(Path(__file__).with_name("com_client.py"), wine.drive)
         self.process = subprocess.Popen(
-            ["wine", wine.python, "-I", r"C:\com_client.py"],
+            [*_wine(), wine.python, "-I", r"C:\com_client.py"],
             cwd=cwd,
             env=wine.variables | variables,
             stdin=subprocess.PIPE,
