@@ -60,7 +60,7 @@ def read_gate_table(table: Table, component_keys: Set[str]) -> GateTree:
     if both := component_keys & named.keys():
         g = min(map(named.__getitem__, both))
         raise InputError(f"{where(g)}: {quote(gate_labels[g])} is both a gate and one of the components: rename one")
-    _refuse_stray_inputs(table, labels, columns, named, component_keys)
+    _refuse_stray_inputs(table, labels, columns, {*named, *component_keys})
     refuse_switches(table, columns)
     return assemble(WrittenGates(gate_labels, words, votes, [listed[row] for row in rows], where), named)
 
@@ -94,7 +94,7 @@ def _words(table: Table, column: int) -> str:
     return Header.of(table.headers[column]).words
 
 
-def _refuse_stray_inputs(table: Table, gates: Sequence[str], inputs: range, *known: Collection[str]) -> None:
+def _refuse_stray_inputs(table: Table, gates: Sequence[str], inputs: range, known: Collection[str]) -> None:
     for j in table.unclaimed():
         words = _words(table, j)
         headed_as_input = bool(words and _MORE_INPUTS.fullmatch(words))
@@ -102,7 +102,7 @@ def _refuse_stray_inputs(table: Table, gates: Sequence[str], inputs: range, *kno
             continue
         for row, cell in enumerate(table.columns[j]):
             keys = cell is not None and set(map(name_key, _names_in(cell))) - {name_key(gates[row])}
-            if keys and (headed_as_input or all(any(key in each for each in known) for key in keys)):
+            if keys and (headed_as_input or all(key in known for key in keys)):
                 raise InputError(
                     f"{table.where(row)} has {quote(cell)} apart from its inputs, and it could be one more: "
                     "put the inputs side by side, or leave that column out of the range"

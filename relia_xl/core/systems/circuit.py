@@ -18,7 +18,10 @@ Inputs = tuple[int, ...]
 
 
 class Circuit(NamedTuple):
-    """Each node's rule and inputs: variables, then gates, each after its inputs. The first output is the top."""
+    """Each node's rule and inputs: variables, then gates, each after its inputs. The first output is the top.
+
+    `simplified` leaves the gates that it drops in place, with no inputs. `split` and `renumbered` leave them out.
+    """
 
     variables: int
     rules: tuple[int, ...]

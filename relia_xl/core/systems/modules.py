@@ -65,13 +65,8 @@ def _independent_parts(circuit: Circuit) -> Iterator[list[int]]:
             untaken += ways_in[each] - 1
             if each >= variables:
                 path.append((gate, rest, earliest, untaken_before, start))
-                gate, rest, earliest, untaken_before, start = (
-                    each,
-                    iter(inputs[each]),
-                    clock + 1,
-                    untaken,
-                    len(finished),
-                )
+                gate, rest = each, iter(inputs[each])
+                earliest, untaken_before, start = clock + 1, untaken, len(finished)
                 untaken += rules[each] in NEGATING
                 break
         else:
